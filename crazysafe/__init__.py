@@ -1,0 +1,28 @@
+"""Gaussian-process implicit surfaces as control barrier functions.
+
+The names in `__all__` are the public interface. Submodules are internal and may change.
+"""
+
+import importlib
+from typing import TYPE_CHECKING, Any
+
+from crazysafe.errors import CrazysafeError, InputError
+
+if TYPE_CHECKING:
+    from crazysafe.safety.filter import SafetyFilter
+    from crazysafe.surface.model_file import load_model
+
+__all__ = ["CrazysafeError", "InputError", "SafetyFilter", "load_model"]
+
+# Imported on first use, so that `crazysafe --help` does not wait for NumPy and numba.
+_HOMES = {"SafetyFilter": "safety.filter", "load_model": "surface.model_file"}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(importlib.import_module(f"{__name__}.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

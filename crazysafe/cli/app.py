@@ -1,0 +1,35 @@
+"""The `crazysafe` command: collects the subcommands and turns errors into exit statuses."""
+
+import importlib
+import pkgutil
+import sys
+
+import typer
+
+from crazysafe.cli import commands
+from crazysafe.errors import CrazysafeError, InputError
+
+
+def build_app() -> typer.Typer:
+    app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
+
+    @app.callback()
+    def root() -> None:
+        """Fit a proved barrier to an obstacle, and fly a Crazyflie safely around it.
+
+        Exit status: 0 done; 1 aborted, contact, goal not reached or audit failed; 2 bad input.
+        """
+
+    for found in pkgutil.iter_modules(commands.__path__):
+        module = importlib.import_module(f"{commands.__name__}.{found.name}")
+        app.command(found.name.replace("_", "-"))(module.command)
+    return app
+
+
+def main(arguments: list[str] | None = None) -> None:
+    """Run the command line; always ends in `SystemExit`."""
+    try:
+        build_app()(arguments, prog_name="crazysafe")
+    except CrazysafeError as error:
+        print(f"error: {error}", file=sys.stderr)
+        sys.exit(2 if isinstance(error, InputError) else 1)

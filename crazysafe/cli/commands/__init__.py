@@ -1,0 +1,5 @@
+"""One module for each subcommand, named after it and holding a function `command`.
+
+Every module here is imported for `--help`, so each imports the numerical packages inside
+`command`, not at its top.
+"""

@@ -1,0 +1,60 @@
+"""What the subcommands show: summaries on standard output, all else on standard error."""
+
+import json
+import math
+import sys
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from typing import Annotated, Any
+
+import typer
+
+from crazysafe.progress import Progress
+
+JsonFlag = Annotated[bool, typer.Option("--json", help="Print the summary as one JSON object.")]
+MissionArgument = Annotated[
+    str, typer.Argument(metavar="MISSION", help="A mission file, or the name of a shipped mission.")
+]
+
+
+def print_json(summary: Mapping[str, Any]) -> None:
+    """Print strict JSON: a number that is not finite becomes null."""
+    print(json.dumps(_finite(summary), allow_nan=False))
+
+
+def print_table(rows: Mapping[str, str]) -> None:
+    """Print labels and values in two aligned columns."""
+    width = max(map(len, rows))
+    for label, value in rows.items():
+        print(f"{label:<{width}}  {value}")
+
+
+def note(message: str) -> None:
+    """Tell the user something that is not part of the summary."""
+    print(message, file=sys.stderr, flush=True)
+
+
+@contextmanager
+def progress_bars() -> Iterator[Progress]:
+    """Yield a `Progress` that draws a bar for each stage when standard error is a terminal."""
+    import rich.console
+    import rich.progress
+
+    console = rich.console.Console(stderr=True)
+    tasks: dict[str, rich.progress.TaskID] = {}
+    with rich.progress.Progress(console=console, disable=not console.is_terminal) as bars:
+
+        def report(stage: str, done: float) -> None:
+            if stage not in tasks:
+                tasks[stage] = bars.add_task(stage, total=1.0)
+            bars.update(tasks[stage], completed=done)
+
+        yield report
+
+
+def _finite(value: Any) -> Any:
+    if isinstance(value, Mapping):
+        return {key: _finite(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [_finite(item) for item in value]
+    return None if isinstance(value, float) and not math.isfinite(value) else value

@@ -1,0 +1,1 @@
+"""The Crazyflie: flight loop, controller, simulator and link."""

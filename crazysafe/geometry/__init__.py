@@ -1,0 +1,1 @@
+"""Meshes and point clouds: reading them, placing them, and exact distance to them."""

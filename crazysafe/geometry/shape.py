@@ -1,0 +1,64 @@
+"""A mesh or a point cloud, and the exact distance to it."""
+
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from crazysafe.arrays import Array, Indices, as_points
+
+
+@dataclass(frozen=True, eq=False)
+class Geometry:
+    """Triangles, or bare points where there are no faces. Nothing needs to be watertight."""
+
+    vertices: Array
+    """Shape (n, 3); metres and Z-up once placed."""
+    faces: Indices = field(default_factory=lambda: np.empty((0, 3), dtype=np.int64))
+    """Shape (m, 3), rows of `vertices`; empty for a point cloud."""
+    normals: Array | None = None
+    """A point cloud's normals, shape (n, 3), where its file has them."""
+
+    @property
+    def is_cloud(self) -> bool:
+        return len(self.faces) == 0
+
+    @cached_property
+    def bounds(self) -> Array:
+        """The lowest and the highest corner, shape (2, 3)."""
+        return np.array([self.vertices.min(axis=0), self.vertices.max(axis=0)])
+
+    @property
+    def extents(self) -> Array:
+        return self.bounds[1] - self.bounds[0]
+
+    def closest(self, points: ArrayLike) -> tuple[Array, Array]:
+        """The unsigned distance from each point to the geometry, and the nearest point on it."""
+        queries = as_points(points)
+        if self.is_cloud:
+            distance, index = self._tree.query(queries)
+            return distance, self.vertices[index]
+        squared, _, nearest = self._tree.squared_distance(self.vertices, self.faces, queries)
+        return np.sqrt(squared), nearest
+
+    def distance(self, points: ArrayLike) -> Array:
+        """The unsigned distance from each point to the geometry."""
+        return self.closest(points)[0]
+
+    @cached_property
+    def _tree(self) -> Any:
+        if self.is_cloud:
+            from scipy.spatial import KDTree
+
+            return KDTree(self.vertices)
+        import igl
+
+        tree = igl.AABB()
+        tree.init(self.vertices, self.faces)
+        return tree
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        # libigl's tree cannot be pickled; a worker process builds its own.
+        return Geometry, (self.vertices, self.faces, self.normals)

@@ -1,0 +1,1 @@
+"""Mission files, and running them: flights, logs, campaigns and reports."""

@@ -1,0 +1,1 @@
+"""From geometry to a barrier: recipes, the audit and the model file."""

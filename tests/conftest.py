@@ -1,0 +1,48 @@
+import json
+import os
+from pathlib import Path
+from typing import NamedTuple
+
+import pytest
+
+import crazysafe
+from crazysafe.cli.app import main
+from crazysafe.files import shipped
+
+
+class Outcome(NamedTuple):
+    status: int
+    out: str
+    err: str
+
+    @property
+    def json(self):
+        return json.loads(self.out)
+
+
+@pytest.fixture(scope="session")
+def data():
+    """The folder of outside test data."""
+    folder = os.environ.get("CRAZYSAFE_TEST_DATA")
+    if not folder:
+        pytest.skip("CRAZYSAFE_TEST_DATA does not name the folder of outside test data")
+    return Path(folder).resolve()
+
+
+@pytest.fixture(scope="session")
+def chair():
+    """The shipped chair's model."""
+    return crazysafe.load_model(shipped("models") / "chair.npz")
+
+
+@pytest.fixture
+def cli(capfd, tmp_path, monkeypatch):
+    """Run the command line in this process, in a scratch folder."""
+    monkeypatch.chdir(tmp_path)
+
+    def run(*arguments):
+        with pytest.raises(SystemExit) as stop:
+            main([str(argument) for argument in arguments])
+        return Outcome(stop.value.code or 0, *capfd.readouterr())
+
+    return run
