@@ -1,0 +1,130 @@
+"""Finding, reading and writing mission files."""
+
+import os
+from pathlib import Path
+from typing import Any, TypeVar
+
+import yaml
+from pydantic import BaseModel, ValidationError
+
+from crazysafe.errors import InputError
+from crazysafe.files import atomic_write, shipped
+from crazysafe.mission.faults import describe, first_fault, suggestion
+from crazysafe.mission.paths import portable_path, resolve_path
+from crazysafe.mission.schema import Mission
+from crazysafe.mission.yaml_tree import Location, Tree, parse_yaml
+from crazysafe.text import LineError, naming, read_text
+
+MAX_FILE_BYTES = 2_000_000
+
+Document = TypeVar("Document", bound=BaseModel)
+
+
+def shipped_missions() -> list[str]:
+    """The names of the missions that ship with crazysafe, those for the arm included."""
+    return sorted(path.stem for path in shipped("missions").glob("*.yaml"))
+
+
+def find_mission(name_or_path: str | Path) -> Path:
+    """The file at a path, or else the shipped mission of that name."""
+    path, names = Path(name_or_path), shipped_missions()
+    # Unlike Path's methods, os.path's do not raise on a name that is too long.
+    if str(name_or_path) in names and not os.path.isfile(path):  # noqa: PTH113
+        return shipped("missions") / f"{name_or_path}.yaml"
+    if os.path.exists(path):  # noqa: PTH110
+        return path
+    raise InputError(
+        f"{name_or_path} is neither a file nor a shipped mission{suggestion(path.stem, names)} "
+        f"Shipped missions: {', '.join(names)}"
+    )
+
+
+def load_mission(name_or_path: str | Path) -> Mission:
+    """Read a drone mission. Its model paths are absolute, and name files that exist."""
+    path = find_mission(name_or_path)
+    tree = _read_tree(path)
+    if "arm" in tree.data:
+        raise InputError(f"{name_or_path} is a mission for the arm; run it with `crazysafe arm`")
+    return _validate(tree, Mission, path)
+
+
+def is_arm_mission(path: str | Path) -> bool:
+    """Whether the file has the top-level key `arm`."""
+    return "arm" in _read_tree(Path(path)).data
+
+
+def read_document(path: str | Path, schema: type[Document]) -> Document:
+    """Read a YAML file into `schema`, which receives every scalar as a string.
+
+    Each `Path` that the file gives is resolved against the file's folder, and must exist.
+    """
+    return _validate(_read_tree(Path(path)), schema, Path(path))
+
+
+def save_mission(mission: BaseModel, path: str | Path) -> None:
+    """Write the keys that were given, with paths relative to the new file."""
+    path, schema = Path(path), type(mission)
+    try:  # `model_copy` does not validate, and a file that cannot be read back is lost work
+        checked = schema.model_validate(mission.model_dump(exclude_unset=True, warnings=False))
+    except ValidationError as error:
+        raise InputError(f"cannot write {path}: {first_fault(error, schema)[1]}") from error
+    data = _writable(checked.model_dump(exclude_unset=True), path.parent)
+    text = yaml.dump(data, Dumper=_Dumper, sort_keys=False, allow_unicode=True, width=1000)
+    with atomic_write(path) as file:
+        file.write(text.encode())
+
+
+def _read_tree(path: Path) -> Tree:
+    text = read_text(path, MAX_FILE_BYTES)
+    with naming(path):
+        tree = parse_yaml(text)
+        if not isinstance(tree.data, dict):
+            raise InputError("it is not a mission, which is YAML with lines of `key: value`")
+    return tree
+
+
+def _validate(tree: Tree, schema: type[Document], path: Path) -> Document:
+    with naming(path):
+        try:
+            document = schema.model_validate(tree.data)
+        except ValidationError as error:
+            location, message = first_fault(error, schema)
+            raise LineError(tree.line(location), message) from error
+        return _resolved(document, (), tree, path.absolute().parent)
+
+
+def _resolved(value: Any, location: Location, tree: Tree, folder: Path) -> Any:
+    if isinstance(value, BaseModel):
+        given = (key for key in type(value).model_fields if key in value.model_fields_set)
+        fields = {
+            key: _resolved(getattr(value, key), (*location, key), tree, folder) for key in given
+        }
+        return value.model_copy(update=fields)
+    if type(value) in (tuple, list):
+        items = (_resolved(item, (*location, i), tree, folder) for i, item in enumerate(value))
+        return type(value)(items)
+    if isinstance(value, Path):
+        try:
+            return resolve_path(str(value), folder)
+        except InputError as error:
+            raise LineError(tree.line(location), f"{describe(location)}: {error}") from error
+    return value
+
+
+def _writable(value: Any, folder: Path) -> Any:
+    if isinstance(value, dict):
+        return {key: _writable(item, folder) for key, item in value.items()}
+    if isinstance(value, tuple | list):
+        return [_writable(item, folder) for item in value]
+    return portable_path(value, folder) if isinstance(value, Path) else value
+
+
+class _Dumper(yaml.SafeDumper):
+    """Writes a list of numbers on one line, and all else in indented blocks."""
+
+    def represent_sequence(self, tag: str, sequence: Any, flow_style: bool | None = None) -> Any:
+        is_flat = not any(isinstance(item, list | dict) for item in sequence)
+        return super().represent_sequence(tag, sequence, is_flat)
+
+    def increase_indent(self, flow: bool = False, indentless: bool = False) -> None:
+        super().increase_indent(flow, indentless=False)

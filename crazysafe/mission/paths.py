@@ -1,0 +1,63 @@
+"""How a mission file names other files."""
+
+import os
+from pathlib import Path, PureWindowsPath
+
+from crazysafe.errors import InputError
+from crazysafe.files import shipped
+from crazysafe.mission.faults import suggestion
+
+SHIPPED_PREFIX = "shipped:"
+_MODEL_SUFFIX = ".npz"
+
+
+def resolve_path(written: str, folder: Path) -> Path:
+    """The existing file that `written` names in a mission that lies in `folder`."""
+    if written.startswith(SHIPPED_PREFIX):
+        return _shipped_model(written.removeprefix(SHIPPED_PREFIX).strip())
+    try:
+        path = (folder / Path(written.replace("\\", "/")).expanduser()).resolve()
+        if path.is_file():
+            return path
+        raise InputError(_absence(written, path))
+    except InputError:
+        raise
+    except (OSError, RuntimeError, ValueError) as error:
+        raise InputError(f"cannot use the path: {error}") from error
+
+
+def portable_path(path: Path, folder: Path) -> str:
+    """What to write for `path` in a mission that lies in `folder`."""
+    path = path.resolve()
+    if path.parent == shipped("models").resolve():
+        return SHIPPED_PREFIX + path.name.removesuffix(_MODEL_SUFFIX)
+    try:
+        return Path(os.path.relpath(path, folder.resolve())).as_posix()
+    except ValueError:  # on another Windows drive
+        return path.as_posix()
+
+
+def _shipped_models() -> dict[str, Path]:
+    return {path.stem: path for path in sorted(shipped("models").glob(f"*{_MODEL_SUFFIX}"))}
+
+
+def _shipped_model(name: str) -> Path:
+    models = _shipped_models()
+    known = {path.name: path for path in shipped("models").glob("*.*")} | models
+    if name not in known:
+        raise InputError(f"no shipped model is named {name!r}; there are: {', '.join(models)}")
+    return known[name].resolve()
+
+
+def _absence(written: str, path: Path) -> str:
+    if path.is_dir():
+        return f"{path} is a folder, not a file"
+    if PureWindowsPath(written).drive and os.name != "nt":
+        return f"{written} is on a Windows drive; write the path relative to the mission file"
+    siblings = (
+        each.name for each in path.parent.glob("*") if each.suffix.lower() == path.suffix.lower()
+    )
+    message = f"{path} does not exist{suggestion(path.name, siblings)}"
+    if path.stem in _shipped_models():
+        message += f" For the model that ships with crazysafe, write {SHIPPED_PREFIX}{path.stem}"
+    return message
