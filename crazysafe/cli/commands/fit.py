@@ -1,0 +1,82 @@
+"""`crazysafe fit`: a mesh becomes an audited model file."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Literal
+
+import typer
+
+from crazysafe.cli.output import JsonFlag, note, print_json, print_table, progress_bars
+from crazysafe.errors import InputError
+from crazysafe.files import check_writable
+
+if TYPE_CHECKING:
+    from crazysafe.surface.model import Model
+
+
+def command(
+    geometry: Annotated[Path, typer.Argument(metavar="GEOMETRY", help="The obstacle's mesh.")],
+    output: Annotated[
+        Path, typer.Option("--output", "-o", metavar="MODEL.npz", help="The model file to write.")
+    ],
+    units: Annotated[
+        Literal["m", "cm", "mm", "in"] | None, typer.Option(help="The file's unit of length.")
+    ] = None,
+    up: Annotated[Literal["z", "y"], typer.Option(help="The file's upward axis.")] = "z",
+    height: Annotated[
+        float | None, typer.Option(metavar="METRES", help="Scale the object to this height.")
+    ] = None,
+    on_floor: Annotated[
+        bool, typer.Option("--on-floor", help="Centre the footprint on the origin, at z = 0.")
+    ] = False,
+    radius: Annotated[
+        float, typer.Option(metavar="METRES", help="The robot's radius, propellers included.")
+    ] = 0.07,
+    recipe: Annotated[Literal["distance"], typer.Option(help="What the GP learns.")] = "distance",
+    kernel: Annotated[Literal["matern32"], typer.Option(help="The GP's kernel.")] = "matern32",
+    inducing: Annotated[
+        int | None,
+        typer.Option(metavar="M", help="Pseudo-inputs. By default, as many as the shape needs."),
+    ] = None,
+    as_json: JsonFlag = False,
+) -> None:
+    """Fit a barrier to an obstacle, and prove that it encloses the obstacle."""
+    from crazysafe.geometry.load import load_geometry
+    from crazysafe.surface.fit import fit_model
+    from crazysafe.surface.model_file import save_model
+    from crazysafe.surface.settings import FitSettings
+
+    settings = FitSettings(radius, recipe, kernel, inducing)
+    check_writable(output, geometry)
+    if output.suffix.lower() != ".npz":
+        raise InputError(f"the model's name must end in .npz, and {output} does not")
+    shape = load_geometry(geometry, units=units, up=up, height=height, on_floor=on_floor)
+    with progress_bars() as progress:
+        model = fit_model(shape, settings, progress)
+    save_model(model, output)
+    if as_json:
+        print_json(model.summary())
+    else:
+        print_table({"Model": str(output)} | _rows(model))
+    for warning in model.warnings():
+        note(f"warning: {warning}")
+    if model.audit.verdict == "failed":
+        raise typer.Exit(1)
+
+
+def _rows(model: "Model") -> dict[str, str]:
+    audit, within = model.audit, f"within {model.radius:g} m of the geometry"
+    x, y, z = model.geometry.extents
+    meaning = {
+        "proved": f"h < 0 everywhere {within}",
+        "sampled": f"h < 0 at every point tried {within}, without a proof",
+        "failed": f"h >= 0 at {audit.exposed:.2%} of the points tried {within}; do not fly it",
+    }
+    rows = {
+        "Size": f"{x:.3f} m along x, {y:.3f} m along y, {z:.3f} m high",
+        "Pseudo-inputs": str(model.inducing),
+        "Audit": f"{audit.verdict}: {meaning[audit.verdict]}",
+    }
+    if audit.mean_loss is not None and audit.worst_loss is not None:
+        mean, worst = 1000 * audit.mean_loss, 1000 * audit.worst_loss
+        rows["Free space lost"] = f"{mean:.1f} mm on average, {worst:.1f} mm at worst"
+    return rows

@@ -1,0 +1,144 @@
+"""Compiled loops over a kernel's centres: the hot path of the flight loop and of the audit.
+
+A kernel is k(x, z) = σf²·φ(ρ), with ρ = |(x − z)/l|. Every function takes `kind` (which φ),
+`scales` (1/l², shape (3,)) and `centres` (shape (3, M), so that the inner loops vectorise).
+The loops share one file because numba's cache does not notice a change in another.
+"""
+
+import math
+from typing import Any
+
+import numpy as np
+from numba import njit, types
+from numba.extending import intrinsic
+
+from crazysafe.arrays import Array
+
+MATERN32, SE = 0, 1
+
+# Sums may be reordered, which the audit's rounding bound allows for. NaN still propagates.
+_OPTIONS: dict[str, Any] = {
+    "cache": True,
+    "nogil": True,
+    "error_model": "numpy",
+    "fastmath": {"reassoc", "contract", "nsz"},
+}
+_LARGEST_EXPONENT = 200.0  # e⁻²⁰⁰ is nothing, yet far from the slow subnormal numbers
+_SERIES = tuple(1 / math.factorial(n) for n in range(12, -1, -1))
+
+
+@intrinsic
+def _float_from_bits(context: Any, bits: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return builder.bitcast(arguments[0], context.get_value_type(types.float64))
+
+    return types.float64(types.int64), generate
+
+
+@njit(inline="always", **_OPTIONS)
+def _decay(s: float) -> float:
+    """e⁻ˢ = 2⁻ⁿ·eʳ with |r| ≤ ½·ln 2. A call to the C library's exp would not vectorise."""
+    n = np.rint(s * (1 / math.log(2)))
+    r = n * math.log(2) - s
+    series = 0.0
+    for coefficient in _SERIES:
+        series = series * r + coefficient
+    return series * _float_from_bits((1023 - np.int64(np.int32(n))) << 52)
+
+
+@njit(inline="always", **_OPTIONS)
+def _profile(kind: int, rho_squared: float) -> tuple[float, float, float]:
+    """φ, φ₁ = φ′/ρ and φ₂ = φ₁′/ρ. With w = (x − z)/l²: ∇φ = φ₁·w, ∇²φ = φ₁/l² + φ₂·wwᵀ."""
+    s = math.sqrt(3 * rho_squared) if kind == MATERN32 else 0.5 * rho_squared
+    s = _LARGEST_EXPONENT if s > _LARGEST_EXPONENT else s
+    decay = _decay(s)
+    if kind == MATERN32:
+        # At a centre w = 0, so any finite φ₂ gives the Hessian its limit of −3/l².
+        return (1 + s) * decay, -3 * decay, 9 * decay / (s if s > 1e-100 else 1e-100)
+    return decay, -decay, decay
+
+
+@njit(inline="always", **_OPTIONS)
+def _term(kind: int, scales: Array, centres: Array, j: int, x: float, y: float, z: float) -> Any:
+    """φ, φ₁, φ₂ and the three components of w, for centre j."""
+    dx, dy, dz = x - centres[0, j], y - centres[1, j], z - centres[2, j]
+    wx, wy, wz = dx * scales[0], dy * scales[1], dz * scales[2]
+    value, first, second = _profile(kind, dx * wx + dy * wy + dz * wz)
+    return value, first, second, wx, wy, wz
+
+
+@njit(**_OPTIONS)
+def matrix(kind: int, scales: Array, centres: Array, factor: float, points: Array) -> Array:
+    """factor·φ for every point and centre, shape (n, M)."""
+    out = np.empty((len(points), centres.shape[1]))
+    for i in range(len(points)):
+        x, y, z = points[i, 0], points[i, 1], points[i, 2]
+        for j in range(centres.shape[1]):
+            out[i, j] = factor * _term(kind, scales, centres, j, x, y, z)[0]
+    return out
+
+
+@njit(**_OPTIONS)
+def columns(kind: int, scales: Array, centres: Array, factor: float, point: Array) -> Array:
+    """factor·φ and its gradient at one point for every centre, shape (4, M)."""
+    out = np.empty((4, centres.shape[1]))
+    for j in range(centres.shape[1]):
+        value, first, _, wx, wy, wz = _term(kind, scales, centres, j, point[0], point[1], point[2])
+        first *= factor
+        out[0, j], out[1, j] = factor * value, first * wx
+        out[2, j], out[3, j] = first * wy, first * wz
+    return out
+
+
+@njit(**_OPTIONS)
+def values(
+    kind: int, scales: Array, centres: Array, weights: Array, constant: float, points: Array
+) -> Array:
+    """constant + Σⱼ weightⱼ·φⱼ at every point, shape (n,)."""
+    out = np.empty(len(points))
+    for i in range(len(points)):
+        x, y, z = points[i, 0], points[i, 1], points[i, 2]
+        total = 0.0
+        for j in range(len(weights)):
+            total += weights[j] * _term(kind, scales, centres, j, x, y, z)[0]
+        out[i] = constant + total
+    return out
+
+
+@njit(**_OPTIONS)
+def tangents(
+    kind: int, scales: Array, centres: Array, weights: Array, constant: float, points: Array
+) -> tuple[Array, Array]:
+    """The same sum and its gradient at every point, shapes (n,) and (n, 3)."""
+    out, gradients = np.empty(len(points)), np.empty((len(points), 3))
+    for i in range(len(points)):
+        x, y, z = points[i, 0], points[i, 1], points[i, 2]
+        total = gx = gy = gz = 0.0
+        for j in range(len(weights)):
+            value, first, _, wx, wy, wz = _term(kind, scales, centres, j, x, y, z)
+            first *= weights[j]
+            total += weights[j] * value
+            gx, gy, gz = gx + first * wx, gy + first * wy, gz + first * wz
+        out[i] = constant + total
+        gradients[i, 0], gradients[i, 1], gradients[i, 2] = gx, gy, gz
+    return out, gradients
+
+
+@njit(**_OPTIONS)
+def jet(
+    kind: int, scales: Array, centres: Array, weights: Array, constant: float, point: Array
+) -> tuple[float, Array, Array]:
+    """The same sum, its gradient and its Hessian at one point."""
+    x, y, z = point[0], point[1], point[2]
+    total = trace = gx = gy = gz = xx = xy = xz = yy = yz = zz = 0.0
+    for j in range(len(weights)):
+        value, first, second, wx, wy, wz = _term(kind, scales, centres, j, x, y, z)
+        first, second = first * weights[j], second * weights[j]
+        total += weights[j] * value
+        trace += first
+        gx, gy, gz = gx + first * wx, gy + first * wy, gz + first * wz
+        xx, xy, xz = xx + second * wx * wx, xy + second * wx * wy, xz + second * wx * wz
+        yy, yz, zz = yy + second * wy * wy, yz + second * wy * wz, zz + second * wz * wz
+    xx, yy, zz = xx + trace * scales[0], yy + trace * scales[1], zz + trace * scales[2]
+    hessian = np.array(((xx, xy, xz), (xy, yy, yz), (xz, yz, zz)))
+    return constant + total, np.array((gx, gy, gz)), hessian

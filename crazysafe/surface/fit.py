@@ -1,0 +1,20 @@
+"""From geometry to an audited model."""
+
+from crazysafe.geometry.shape import Geometry
+from crazysafe.progress import Progress, silent
+from crazysafe.surface.audit import enclose
+from crazysafe.surface.clearance import Clearance
+from crazysafe.surface.distance_recipe import fit_distance
+from crazysafe.surface.model import Model
+from crazysafe.surface.settings import FitSettings
+
+
+def fit_model(
+    geometry: Geometry, settings: FitSettings | None = None, progress: Progress = silent
+) -> Model:
+    """Fit a barrier to geometry in metres, and audit it. The same input gives the same model."""
+    settings = settings or FitSettings()
+    progress("Sampling", 0.0)
+    clearance = Clearance(geometry, settings.radius)
+    barrier, audit = enclose(fit_distance(clearance, settings, progress), clearance, progress)
+    return Model((barrier,), geometry, settings, audit)

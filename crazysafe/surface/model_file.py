@@ -1,0 +1,221 @@
+"""The model file: a NumPy .npz without pickle. docs/models.md describes the format."""
+
+import hashlib
+import math
+import os
+import zipfile
+import zlib
+from dataclasses import dataclass
+from pathlib import Path
+from typing import IO, Any
+
+import numpy as np
+from numpy.lib import format as npy
+from numpy.typing import NDArray
+from pydantic import TypeAdapter, ValidationError
+
+from crazysafe.errors import InputError
+from crazysafe.files import atomic_write
+from crazysafe.geometry.shape import Geometry
+from crazysafe.gp.kernels import Kernel
+from crazysafe.gp.posterior import Posterior
+from crazysafe.surface.barrier import Barrier
+from crazysafe.surface.model import Audit, Model
+from crazysafe.surface.settings import FitSettings
+
+VERSION = 1
+MAX_BYTES = 1 << 30
+"""The most that a file's arrays may hold once unpacked."""
+MAX_ARRAYS = 10_000
+MAX_HEADER_BYTES = 1 << 20
+
+_VERSION_KEY = "crazysafe_model"
+_Arrays = dict[str, NDArray[Any]]
+# What zipfile and NumPy raise on bytes that are not what they expect.
+_DAMAGE = (zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError, ValueError)
+
+
+@dataclass(frozen=True)
+class _Part:
+    kernel: Kernel
+    prior_mean: float
+    jitter: float
+    variance_weight: float
+    offset: float
+    slope: float
+
+
+@dataclass(frozen=True)
+class _Header:
+    settings: FitSettings
+    audit: Audit
+    parts: tuple[_Part, ...]
+
+
+_HEADER = TypeAdapter(_Header)
+
+
+def save_model(model: Model, path: str | os.PathLike[str]) -> None:
+    """Write the model; an earlier file at `path` is replaced only by a complete one."""
+    arrays = _pack(model)
+    arrays["checksum"] = _checksum(arrays)
+    with atomic_write(Path(path)) as file:
+        np.savez_compressed(file, **arrays)  # type: ignore[arg-type]
+
+
+def load_model(path: str | os.PathLike[str]) -> Model:
+    """Read a file written by `crazysafe fit`. Nothing in the file is ever run as code."""
+    path = Path(path)
+    if path.exists() and not path.is_file():
+        raise InputError(f"cannot read the model {path}: it is not a file")
+    try:
+        file = path.open("rb")
+    except OSError as error:
+        raise InputError(f"cannot read the model {path}: {error.strerror}") from error
+    try:
+        with file:
+            return _unpack(_read_arrays(file))
+    except InputError as error:
+        raise InputError(f"{path} {error}") from error
+    except (*_DAMAGE, KeyError) as error:
+        raise InputError(f"{path} is damaged: {_cause(error)}; fit it again") from error
+
+
+def _cause(error: Exception) -> str:
+    if isinstance(error, ValidationError):
+        first = error.errors()[0]
+        return f"{'.'.join(map(str, ('header', *first['loc'])))}: {first['msg']}"
+    if isinstance(error, KeyError):
+        return f"it lacks the array {error}"
+    return str(error) or "it ends too soon"
+
+
+def _read_arrays(file: IO[bytes]) -> _Arrays:
+    foreign = InputError("is not a crazysafe model; `crazysafe fit` makes one from a mesh")
+    if file.read(2) != b"PK":
+        raise foreign
+    if not zipfile.is_zipfile(file):
+        raise ValueError("it is truncated")
+    with zipfile.ZipFile(file) as archive:
+        members = {info.filename.removesuffix(".npy"): info for info in archive.infolist()}
+        if _VERSION_KEY not in members:
+            raise foreign
+        size = sum(info.file_size for info in members.values())
+        if size > MAX_BYTES or len(members) > MAX_ARRAYS:
+            raise InputError(
+                f"is too large: {size:,} bytes in {len(members):,} arrays, "
+                f"where the limits are {MAX_BYTES:,} and {MAX_ARRAYS:,}"
+            )
+        _check_version(_read_array(archive, members[_VERSION_KEY]))
+        arrays = {name: _read_array(archive, info) for name, info in members.items()}
+    if not np.array_equal(arrays.pop("checksum"), _checksum(arrays)):
+        raise ValueError("it was changed after its audit (the checksum does not match)")
+    return arrays
+
+
+def _read_array(archive: zipfile.ZipFile, info: zipfile.ZipInfo) -> NDArray[Any]:
+    """Read one array, without trusting its header for how much memory to take."""
+    if info.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
+        raise ValueError(f"{info.filename} is compressed in an unknown way")
+    with archive.open(info) as member:
+        npy.read_magic(member)
+        shape, _, dtype = npy.read_array_header_1_0(member)
+        if dtype.kind not in "fiu":
+            raise ValueError(f"{info.filename} does not hold numbers")
+        if math.prod(shape) * dtype.itemsize != info.file_size - member.tell():
+            raise ValueError(f"{info.filename} is not of the size that it states")
+        member.seek(0)
+        return npy.read_array(member, allow_pickle=False)
+
+
+def _check_version(version: NDArray[Any]) -> None:
+    if version.shape != () or version.dtype.kind == "f" or version < 1:
+        raise ValueError("its format version is not a positive whole number")
+    if version > VERSION:
+        raise InputError(
+            f"was written by a newer crazysafe (format {version}; this one reads up to {VERSION}): "
+            "upgrade crazysafe, or fit it again"
+        )
+
+
+def _checksum(arrays: _Arrays) -> NDArray[np.uint8]:
+    digest = hashlib.sha256()
+    for name, array in sorted(arrays.items()):
+        digest.update(f"{name} {array.dtype.str} {list(array.shape)}\n".encode())
+        digest.update(array.tobytes())
+    return np.frombuffer(digest.digest(), dtype=np.uint8)
+
+
+def _pack(model: Model) -> _Arrays:
+    geometry = model.geometry
+    arrays: _Arrays = {
+        _VERSION_KEY: np.array(VERSION),
+        "vertices": geometry.vertices,
+        "faces": geometry.faces.astype(np.int32),
+    }
+    if geometry.normals is not None:
+        arrays["normals"] = geometry.normals
+    parts = []
+    for index, part in enumerate(model.parts):
+        gp = part.posterior
+        parts.append(
+            _Part(
+                gp.kernel, gp.prior_mean, gp.jitter, part.variance_weight, part.offset, part.slope
+            )
+        )
+        for name in ("centres", "weights", "inputs", "noise"):
+            arrays[f"part{index}_{name}"] = getattr(gp, name)
+        arrays[f"part{index}_bounds"] = part.bounds
+    header = _HEADER.dump_json(_Header(model.settings, model.audit, tuple(parts)))
+    return arrays | {"header": np.frombuffer(header, dtype=np.uint8)}
+
+
+def _unpack(arrays: _Arrays) -> Model:
+    if arrays["header"].nbytes > MAX_HEADER_BYTES:
+        raise InputError(f"is too large: its header is over {MAX_HEADER_BYTES:,} bytes")
+    header = _HEADER.validate_json(arrays["header"].tobytes())
+    if not header.parts:
+        raise ValueError("it has no barrier")
+    parts = [_unpack_part(arrays, f"part{i}_", part) for i, part in enumerate(header.parts)]
+    return Model(tuple(parts), _unpack_geometry(arrays), header.settings, header.audit)
+
+
+def _unpack_geometry(arrays: _Arrays) -> Geometry:
+    vertices, faces = _floats(arrays, "vertices", (None, 3)), arrays["faces"]
+    if faces.dtype.kind == "f" or faces.shape[1:] != (3,):
+        raise ValueError("its faces are not triangles")
+    if ((faces < 0) | (faces >= len(vertices))).any():
+        raise ValueError("a face names a vertex that does not exist")
+    normals = _floats(arrays, "normals", vertices.shape) if "normals" in arrays else None
+    return Geometry(vertices, np.ascontiguousarray(faces, dtype=np.int64), normals)
+
+
+def _unpack_part(arrays: _Arrays, prefix: str, part: _Part) -> Barrier:
+    centres = _floats(arrays, prefix + "centres", (None, 3))
+    weights = _floats(arrays, prefix + "weights", (len(centres),))
+    inputs = _floats(arrays, prefix + "inputs", (None, 3))
+    noise = _floats(arrays, prefix + "noise", (len(inputs),))
+    bounds = _floats(arrays, prefix + "bounds", (2, 3), infinite=True)
+    positive = [*part.kernel.lengths, part.kernel.variance, part.slope, noise.min()]
+    numbers = [*positive, part.prior_mean, part.jitter, part.variance_weight, part.offset]
+    if not np.isfinite(numbers).all() or min(positive) <= 0 or (bounds[0] > bounds[1]).any():
+        raise ValueError("a parameter of its barrier is out of range")
+    posterior = Posterior(
+        part.kernel, part.prior_mean, centres, weights, inputs, noise, part.jitter
+    )
+    return Barrier(posterior, part.variance_weight, part.offset, part.slope, bounds)
+
+
+def _floats(
+    arrays: _Arrays, name: str, shape: tuple[int | None, ...], infinite: bool = False
+) -> NDArray[np.float64]:
+    """The named array, checked: the compiled loops trust every length. None is any length."""
+    array = arrays[name]
+    fits = array.ndim == len(shape) and all(
+        wanted in (None, found) for wanted, found in zip(shape, array.shape, strict=True)
+    )
+    if not fits or array.size == 0:
+        raise ValueError(f"{name} has the wrong shape, {array.shape}")
+    if (np.isnan(array) if infinite else ~np.isfinite(array)).any():
+        raise ValueError(f"{name} is not finite")
+    return np.ascontiguousarray(array, dtype=np.float64)

@@ -1,0 +1,158 @@
+"""A proved upper bound on h within a radius of the geometry, by branch and bound on an octree.
+
+docs/models.md derives each inequality. Nothing here samples: every point within the radius lies
+in a cube on which h has been bounded.
+"""
+
+import itertools
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from crazysafe.arrays import Array
+from crazysafe.geometry.shape import Geometry
+from crazysafe.gp import sums
+from crazysafe.progress import Progress, silent
+from crazysafe.surface.barrier import Barrier
+from crazysafe.surface.grid import padded
+
+MAX_CUBES = 200_000_000
+_EPSILON = float(np.finfo(np.float64).eps)
+_CORNERS = np.array(list(itertools.product((-1.0, 1.0), repeat=3)))
+_BATCH = 4096  # cubes that are split at once
+_PROBE = 3.0  # how far uphill of a cube an empty ball is centred, in half-diagonals
+
+
+class _Cubes(NamedTuple):
+    """Cubes of one size, each with a ball that holds no point within the radius of the geometry."""
+
+    half: float
+    """Half of a side, in metres."""
+    centres: Array
+    ball_centres: Array
+    ball_radii: Array
+
+    def select(self, rows: np.ndarray | slice) -> "_Cubes":
+        return _Cubes(self.half, self.centres[rows], self.ball_centres[rows], self.ball_radii[rows])
+
+    def split(self) -> "_Cubes":
+        half = self.half / 2
+        centres = (self.centres[:, None] + half * _CORNERS).reshape(-1, 3)
+        return _Cubes(half, centres, self.ball_centres.repeat(8, axis=0), self.ball_radii.repeat(8))
+
+
+class MeanBound:
+    """How far μ − offset can be from its computed tangent plane."""
+
+    def __init__(self, barrier: Barrier) -> None:
+        gp = barrier.posterior
+        self._kernel = gp.kernel
+        # A sum of M terms, each within 100 ε of its coefficient, added up in any order.
+        error = (len(gp.weights) + 100) * _EPSILON
+        size = float(np.abs(gp.coefficients).sum())
+        self._rounding = error * (size + abs(gp.prior_mean) + abs(barrier.offset))
+        squared = gp.weights @ sums.values(*gp.basis, gp.coefficients, 0.0, gp.centres)
+        self.norm = math.sqrt(abs(squared) + 2 * error * size * size / gp.kernel.variance)
+        """At least ‖μ − m‖ = √(αᵀKα)."""
+
+    def __call__(self, reach: float) -> float:
+        """The bound within `reach` metres of where the tangent plane was computed."""
+        # Rounding counts in the value, in the gradient, and again when h is evaluated in flight.
+        rounding = self._rounding * (2 + 4 * reach / min(self._kernel.lengths))
+        return self.norm * self._kernel.taylor_remainder(reach) + rounding
+
+
+def prove_ceiling(
+    barrier: Barrier,
+    geometry: Geometry,
+    radius: float,
+    goal: float,
+    tolerance: float,
+    progress: Progress = silent,
+) -> float:
+    """A number that h does not exceed anywhere within `radius` of the geometry.
+
+    It is `goal` if that can be proved. Otherwise it is higher, by about `tolerance` more than it
+    has to be, or infinite: when c > 0, or when the proof would take more than `MAX_CUBES`.
+    """
+    if barrier.variance_weight > 0:
+        return math.inf
+    search = _Search(barrier, geometry, radius, goal)
+    if not math.isfinite(search.remainder(1.0)):
+        return math.inf
+    box = padded(geometry.bounds, radius + search.slack)
+    middle = box.mean(axis=0)[None]
+    # Depth first, which bounds the memory. Each entry carries its share of the work.
+    stack = [(_Cubes(float(np.max(box[1] - box[0])) / 2, middle, middle, np.zeros(1)), 1.0)]
+    count, done = 0, 0.0
+    while stack:
+        parents, share = stack.pop()
+        count += 8 * len(parents.centres)
+        if count > MAX_CUBES:
+            return math.inf
+        cubes = search.undecided(parents.split(), tolerance)
+        for start in range(0, len(cubes.centres), _BATCH):
+            batch = cubes.select(slice(start, start + _BATCH))
+            stack.append((batch, share * len(batch.centres) / len(cubes.centres)))
+        done += 0.0 if len(cubes.centres) else share
+        progress("Proving", min(done, 1.0))
+    return search.ceiling
+
+
+class _Search:
+    """Decides cubes against a ceiling that only ever rises, so that earlier decisions stand."""
+
+    def __init__(self, barrier: Barrier, geometry: Geometry, radius: float, goal: float) -> None:
+        self._barrier, self._geometry, self._radius = barrier, geometry, radius
+        self.remainder = MeanBound(barrier)
+        self.ceiling = goal
+        self.slack = 1e-6 + 1000 * _EPSILON * float(np.abs(geometry.bounds).max())
+        """Metres given away on every length, for the rounding of coordinates and distances."""
+
+    def undecided(self, cubes: _Cubes, tolerance: float) -> _Cubes:
+        """The cubes that have to be split further."""
+        half = cubes.half + self.slack
+        reach = math.sqrt(3) * half
+        cubes = cubes.select(~_inside_ball(cubes, half))
+        h, gradients = sums.tangents(*self._barrier.mean_terms, cubes.centres)
+        h += self.remainder(reach)
+        # A distance costs more than the rest together, so the parent's ball is tried first.
+        rows = ~(h + _rise(cubes, half, gradients) <= self.ceiling)
+        cubes, h, gradients = cubes.select(rows), h[rows], gradients[rows]
+        cubes = self._with_new_balls(cubes, gradients, reach)
+        tops = np.where(_inside_ball(cubes, half), -np.inf, h + _rise(cubes, half, gradients))
+        rows = ~(tops <= self.ceiling)
+        if rows.any() and self.remainder(reach) + reach * self._barrier.slope <= tolerance:
+            self.ceiling = float(np.nan_to_num(tops, nan=np.inf, posinf=np.inf).max())
+            return cubes.select(slice(0))
+        return cubes.select(rows)
+
+    def _with_new_balls(self, cubes: _Cubes, gradients: Array, reach: float) -> _Cubes:
+        if not len(gradients):
+            return cubes
+        probes = cubes.centres + _PROBE * reach * _unit(gradients)[0]
+        radii = self._geometry.distance(probes) - self._radius - self.slack
+        return _Cubes(cubes.half, cubes.centres, probes, np.maximum(radii, 0.0))
+
+
+def _inside_ball(cubes: _Cubes, half: float) -> np.ndarray:
+    farthest = np.abs(cubes.centres - cubes.ball_centres) + half
+    return np.einsum("ij,ij->i", farthest, farthest) < cubes.ball_radii**2
+
+
+def _rise(cubes: _Cubes, half: float, gradients: Array) -> Array:
+    """A bound on g·δ over the steps δ from a cube's centre that end in it and outside its ball.
+
+    With the ball's centre at t·u and its radius ρ, |δ − t·u| ≥ ρ gives u·δ ≤ (|δ|² + t² − ρ²)/2t.
+    """
+    u, t = _unit(cubes.ball_centres - cubes.centres)
+    along = np.maximum(np.einsum("ij,ij->i", gradients, u), 0.0)
+    across = half * np.abs(gradients - along[:, None] * u).sum(axis=1)
+    cut = along * (3 * half**2 + t**2 - cubes.ball_radii**2) / (2 * t) + across
+    return np.minimum(cut, half * np.abs(gradients).sum(axis=1))
+
+
+def _unit(vectors: Array) -> tuple[Array, Array]:
+    lengths = np.maximum(np.sqrt(np.einsum("ij,ij->i", vectors, vectors)), 1e-100)
+    return vectors / lengths[:, None], lengths
