@@ -1,11 +1,32 @@
-"""Reading a mesh or a point cloud."""
+"""Reading a mesh or a point cloud from a user's file."""
 
+from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 
 import numpy as np
 
-from crazysafe.geometry.placement import place_geometry
+from crazysafe.errors import InputError
+from crazysafe.geometry.formats.gltf import read_gltf
+from crazysafe.geometry.formats.obj import read_obj
+from crazysafe.geometry.formats.pcd import read_pcd
+from crazysafe.geometry.formats.ply import read_ply
+from crazysafe.geometry.formats.stl import read_stl
+from crazysafe.geometry.formats.xyz import read_xyz
+from crazysafe.geometry.limits import MAX_FILE_BYTES
+from crazysafe.geometry.placement import check_placement, place_geometry
 from crazysafe.geometry.shape import Geometry
+from crazysafe.text import naming, read_bytes
+
+_READERS = {
+    ".obj": read_obj,
+    ".stl": read_stl,
+    ".ply": read_ply,
+    ".pcd": read_pcd,
+    ".xyz": read_xyz,
+}
+GLTF_SUFFIXES = (".glb", ".gltf")
+SUFFIXES = (*_READERS, *GLTF_SUFFIXES)
 
 
 def load_geometry(
@@ -16,13 +37,38 @@ def load_geometry(
     height: float | None = None,
     on_floor: bool = False,
 ) -> Geometry:
-    """Read a file and place it in metres, Z-up."""
-    return place_geometry(read_geometry(path), units=units, up=up, height=height, on_floor=on_floor)
+    """Read a file and place it in metres, Z-up; see `place_geometry` for the options."""
+    check_placement(units, up, height)
+    geometry = read_geometry(path)
+    with naming(path):
+        return place_geometry(geometry, units=units, up=up, height=height, on_floor=on_floor)
 
 
 def read_geometry(path: str | Path) -> Geometry:
-    """Read a file in its own units and axes."""
-    import trimesh
+    """Read the whole of a file, in its own units and axes."""
+    path = Path(path)
+    data = read_bytes(path, MAX_FILE_BYTES)
+    # Files hold NaN and huge values, which are dropped or refused once parsed.
+    with naming(path), np.errstate(all="ignore"):
+        read = _reader(path)
+        _check_content(data[:200])
+        return read(data)
 
-    mesh = trimesh.load_mesh(path)
-    return Geometry(np.array(mesh.vertices), np.array(mesh.faces, dtype=np.int64))
+
+def _reader(path: Path) -> Callable[[bytes], Geometry]:
+    suffix = path.suffix.lower()
+    if suffix not in SUFFIXES:
+        raise InputError(f"its name must end in one of {', '.join(SUFFIXES)}; export it as one")
+    return _READERS.get(suffix) or partial(read_gltf, folder=path.parent)
+
+
+def _check_content(start: bytes) -> None:
+    """Name the usual results of a download that went wrong."""
+    if not start:
+        raise InputError("it is empty")
+    if start.startswith(b"version https://git-lfs"):
+        raise InputError("it is a Git LFS pointer, not the geometry; run `git lfs pull`")
+    if start.lstrip().lower().startswith((b"<!doctype html", b"<html")):
+        raise InputError("it is a web page, not the geometry; download the raw file")
+    if start.startswith((b"PK\x03\x04", b"\x1f\x8b\x08")):
+        raise InputError("it is a compressed archive; unpack it first")

@@ -13,7 +13,7 @@ UNITS = {"m": 1.0, "cm": 0.01, "mm": 0.001, "in": 0.0254}
 _ROTATIONS = {"z": np.eye(3), "y": np.array([[1.0, 0, 0], [0, 0, -1], [0, 1, 0]])}
 UP_AXES = tuple(_ROTATIONS)
 
-PLAUSIBLE_M = (0.05, 12.0)
+PLAUSIBLE_M = (0.05, 10.0)
 """A longest side in this range is taken as metres without being told."""
 SIZE_LIMITS_M = (0.001, 50.0)
 """A longest side outside this range is refused whatever the flags say."""
@@ -92,9 +92,10 @@ def _implausible(geometry: Geometry) -> str:
         for name in likely_units(geometry)[:2]
     ]
     advice = f"You probably need {' or '.join(options)}. " if options else ""
+    override = ", and --units m accepts it as it is" if _within(longest, SIZE_LIMITS_M) else ""
     return (
         f"read as metres it is {_size(geometry)}, which is implausible. {advice}"
-        "--height METRES scales it to a known height, and --units m accepts it as it is"
+        f"--height METRES scales it to a known height{override}"
     )
 
 

@@ -1,0 +1,137 @@
+"""glTF 2 and GLB: every mesh of the default scene, where its node puts it."""
+
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from crazysafe.arrays import Array, Indices
+from crazysafe.errors import InputError
+from crazysafe.geometry.formats.gltf_data import Asset
+from crazysafe.geometry.limits import check_count
+from crazysafe.geometry.polygons import check_corners
+from crazysafe.geometry.shape import Geometry
+from crazysafe.geometry.tidy import tidy_cloud, tidy_mesh
+
+_POINTS, _LINES, _LINE_LOOP, _LINE_STRIP, _TRIANGLES, _STRIP, _FAN = range(7)
+# Extensions that are understood, or that change only how a surface looks.
+_HARMLESS = ("KHR_mesh_quantization", "KHR_materials", "KHR_texture", "EXT_texture", "KHR_lights")
+
+
+def read_gltf(data: bytes, folder: Path) -> Geometry:
+    try:
+        asset = Asset(data, folder)
+        _check_extensions(asset.json)
+        return _assemble(asset)
+    except InputError:
+        raise
+    except (
+        LookupError,
+        TypeError,
+        ValueError,
+        AttributeError,
+        ArithmeticError,
+        RecursionError,
+    ) as error:
+        raise InputError(f"it is not valid glTF ({type(error).__name__}: {error})") from error
+
+
+def _check_extensions(root: Any) -> None:
+    needed = [name for name in root.get("extensionsRequired", []) if not name.startswith(_HARMLESS)]
+    needed += [name for name in root.get("extensionsUsed", []) if name == "EXT_mesh_gpu_instancing"]
+    if needed:
+        raise InputError(
+            f"the extension {needed[0]} cannot be read; export it without compression or instancing"
+        )
+
+
+def _assemble(asset: Asset) -> Geometry:
+    parts = [
+        (primitive, transform)
+        for node, transform in _placed_nodes(asset)
+        for primitive in _primitives(asset, node)
+    ]
+    if not parts:
+        raise InputError("its scene has no meshes")
+    vertices, faces = [], []
+    vertex_count = face_count = 0
+    for primitive, transform in parts:
+        local = asset.array(primitive["attributes"]["POSITION"], "VEC3")
+        check_count(vertex_count + len(local), "points")
+        triangles = _triangles(asset, primitive, len(local))
+        if primitive.get("mode") != _POINTS:
+            check_count(face_count := face_count + len(triangles), "triangles")
+            check_corners(local.astype(np.float64), triangles.ravel())
+        is_mirrored = np.linalg.det(transform) < 0
+        faces.append(vertex_count + (triangles[:, ::-1] if is_mirrored else triangles))
+        vertices.append(local @ transform[:3, :3].T + transform[:3, 3])
+        vertex_count += len(local)
+    if face_count == 0:
+        return tidy_cloud(np.concatenate(vertices))
+    return tidy_mesh(np.concatenate(vertices), np.concatenate(faces))
+
+
+def _placed_nodes(asset: Asset) -> Iterator[tuple[Any, Array]]:
+    """Each node of the scene, with its transform to the world."""
+    if asset.json.get("scenes"):
+        roots = asset.item("scenes", asset.json.get("scene", 0)).get("nodes", [])
+    else:
+        nodes = asset.json.get("nodes", [])
+        children = {child for node in nodes for child in node.get("children", [])}
+        roots = [index for index in range(len(nodes)) if index not in children]
+    pending, seen = [(index, np.eye(4)) for index in roots], set()
+    while pending:
+        index, parent = pending.pop()
+        if index in seen:
+            raise InputError(f"it is damaged: nodes[{index}] has two parents, or is its own")
+        seen.add(index)
+        node = asset.item("nodes", index)
+        transform = parent @ _local_transform(node)
+        pending += [(child, transform) for child in node.get("children", [])]
+        yield node, transform
+
+
+def _local_transform(node: Any) -> Array:
+    if "matrix" in node:
+        return np.array(node["matrix"], dtype=np.float64).reshape(4, 4).T
+    transform = np.eye(4)
+    if "rotation" in node:
+        from scipy.spatial.transform import Rotation
+
+        transform[:3, :3] = Rotation.from_quat(node["rotation"]).as_matrix()
+    transform[:3, :3] *= np.reshape(node.get("scale", (1, 1, 1)), 3)
+    transform[:3, 3] = np.reshape(node.get("translation", (0, 0, 0)), 3)
+    return transform
+
+
+def _primitives(asset: Asset, node: Any) -> list[Any]:
+    if "mesh" not in node:
+        return []
+    mesh = asset.item("meshes", node["mesh"])
+    if "skin" in node or any(node.get("weights", mesh.get("weights", []))):
+        raise InputError("a mesh is posed by a skeleton or morph targets; apply them, then export")
+    return list(mesh["primitives"])
+
+
+def _triangles(asset: Asset, primitive: Any, vertex_count: int) -> Indices:
+    """A primitive's triangles; points and wires become triangles of no area."""
+    order = np.arange(vertex_count)
+    if "indices" in primitive:
+        order = asset.array(primitive["indices"], "SCALAR")[:, 0].astype(np.int64)
+    mode = primitive.get("mode", _TRIANGLES)
+    if mode == _TRIANGLES:
+        return order.reshape(-1, 3)
+    if mode == _STRIP:
+        triangles = np.column_stack([order[:-2], order[1:-1], order[2:]])
+        triangles[1::2] = triangles[1::2, ::-1]
+        return triangles
+    if mode == _FAN:
+        return np.column_stack([np.full_like(order[2:], order[0]), order[1:-1], order[2:]])
+    starts, ends = {
+        _POINTS: (order, order),
+        _LINES: (order[::2], order[1::2]),
+        _LINE_LOOP: (order, np.roll(order, -1)),
+        _LINE_STRIP: (order[:-1], order[1:]),
+    }[mode]
+    return np.column_stack([starts, ends, ends])

@@ -1,0 +1,93 @@
+"""Signs that an OBJ file was cut short, since the format has neither counts nor an end mark.
+
+A cut leaves a last line with no line end, a last face with an open edge, and vertices whose
+faces never came. Complete files show each sign alone, so it takes two, or a strong one.
+"""
+
+import re
+
+import numpy as np
+
+from crazysafe.arrays import Array, Indices
+from crazysafe.errors import InputError
+from crazysafe.geometry.shape import Geometry
+
+_END_MARK = re.compile(r"^\s*#\s*(end|end of file|eof)\W*\Z", re.IGNORECASE | re.MULTILINE)
+_STRAYS = 12
+"""Fewer unused vertices than this are taken for leftovers of modelling."""
+
+
+def check_ending(
+    text: str, vertices: Array, corners: Indices, sizes: Indices, geometry: Geometry
+) -> None:
+    """Refuse a file that seems incomplete, unless its last line is the comment `# end`."""
+    if _END_MARK.search(text[-200:]):
+        return
+    unused = np.delete(vertices, corners, axis=0)
+    last_line = text[text.rfind("\n") + 1 :]
+    if last_line.strip() and _stops_midway(last_line, len(unused), corners, sizes):
+        evidence = f"it stops in the middle of line {text.count(chr(10)) + 1}"
+    elif len(unused) >= _STRAYS and _has_lost_part(
+        unused, geometry, _is_unfinished(text, corners, sizes)
+    ):
+        evidence = f"{len(unused):,} of its {len(vertices):,} vertices belong to no face"
+    else:
+        return
+    raise InputError(
+        f"it seems to be cut short: {evidence}. Export or copy it again; if you are sure that "
+        "it is complete, add the last line `# end`"
+    )
+
+
+def stops_at_opening(corners: Indices, sizes: Indices) -> bool:
+    """Whether the last face has an open edge, in a mesh where that is unusual."""
+    edges = _edges(corners, sizes)
+    _, kinds, uses = np.unique(edges, return_inverse=True, return_counts=True)
+    is_open = uses[kinds] == 1
+    is_short = len(sizes) > 3 and sizes[-1] < sizes[:-1].min()
+    return bool(is_open[-sizes[-1] :].any() and (is_short or is_open.mean() < 0.25))
+
+
+def _stops_midway(last_line: str, unused: int, corners: Indices, sizes: Indices) -> bool:
+    keyword, *words = last_line.lower().split()
+    if keyword.startswith("#") or keyword in ("l", "p"):
+        return False
+    if keyword != "f":
+        return unused > 0 or keyword in ("o", "vt", "vn")
+    if len({word.count("/") for word in words}) > 1:
+        return True
+    return (unused > 0 and _is_last_open(corners, sizes)) or stops_at_opening(corners, sizes)
+
+
+def _is_unfinished(text: str, corners: Indices, sizes: Indices) -> bool:
+    """Whether the last face is open, or an object with no faces follows it."""
+    tail = text[text.rfind("\nf") :]
+    return "\no " in tail or "\ng " in tail or _is_last_open(corners, sizes)
+
+
+def _has_lost_part(unused: Array, geometry: Geometry, is_unfinished: bool) -> bool:
+    """Whether unused vertices stand beside the surface, as those of a missing part would."""
+    unused = unused[(np.abs(unused) < 1e30).all(axis=1)]
+    if not len(unused):
+        return False
+    sample = unused[:: 1 + len(unused) // 2000]
+    distance = geometry.distance(sample) / geometry.extents.max()
+    beside = len(unused) * np.mean((distance > 0.005) & (distance < 1))
+    if is_unfinished:
+        return bool(
+            beside >= _STRAYS or len(unused) * np.mean(distance > 0.005) > len(geometry.vertices)
+        )
+    return bool(beside >= max(_STRAYS, 0.05 * len(geometry.vertices)))
+
+
+def _is_last_open(corners: Indices, sizes: Indices) -> bool:
+    edges = _edges(corners, sizes)
+    return not np.isin(edges[-sizes[-1] :], edges[: -sizes[-1]]).all()
+
+
+def _edges(corners: Indices, sizes: Indices) -> Indices:
+    """A number for the edge from each corner to the next, the same in both directions."""
+    following = np.roll(corners, -1)
+    ends = np.cumsum(sizes)
+    following[ends - 1] = corners[ends - sizes]
+    return np.minimum(corners, following) * (corners.max() + 1) + np.maximum(corners, following)
