@@ -13,7 +13,8 @@ from numba import njit
 from numpy.typing import ArrayLike
 
 from crazysafe.arrays import Array
-from crazysafe.drone.airframe import AIRFRAMES, DEFAULT_AIRFRAME, GRAVITY, THRUST_CAP
+from crazysafe.constants import GRAVITY
+from crazysafe.drone.airframe import AIRFRAMES, DEFAULT_AIRFRAME, THRUST_CAP
 from crazysafe.drone.vehicle import MOTORS_OFF, Setpoint, State
 
 _STEP = 0.002

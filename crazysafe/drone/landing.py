@@ -1,0 +1,108 @@
+"""Coming down: stop, move to a spot with nothing below it, and descend."""
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+
+from crazysafe.arrays import Array
+from crazysafe.drone.navigator import Course, Navigator
+from crazysafe.drone.route import Reference
+from crazysafe.drone.vehicle import TICK
+from crazysafe.safety.detour import Job, find_landing_spot
+from crazysafe.safety.scene import Scene
+
+_TRANSIT_SPEED, _DESCENT_SPEED, _TOUCHDOWN_SPEED = 0.4, 0.5, 0.25
+"""m/s"""
+_STOPPED = 0.3
+"""m/s"""
+_NEAR_GROUND = 0.15
+"""A descent that stops below this height has met the floor, m."""
+_ATTEMPTS = 3
+
+
+class Landing:
+    """The `Guide` to the floor, where the drone's centre reads `ground`.
+
+    It has `arrived` when the motors should stop, and fails only when, after several tries, the
+    drone cannot get lower.
+    """
+
+    def __init__(
+        self, scene: Scene, margin: float, ground: float, report: Callable[[str], None]
+    ) -> None:
+        self._scene, self._margin, self._ground, self._report = scene, margin, ground, report
+        self.arrived = False
+        self.failure: str | None = None
+        self.descending = False
+        """The floor is no obstacle from now on."""
+        self._attempts = 0
+        self._previous: Array | None = None
+        self._stopping = 0.0
+        self._search: Job[Array] | None = None
+        self._transit: Navigator | None = None
+        self._point = np.zeros(3)
+        self._lowest, self._still = math.inf, 0.0
+
+    def reference(self, position: Array, blocked: bool) -> Reference:
+        if self.descending:
+            return self._descend(position)
+        if self._transit is not None:
+            reference = self._transit.reference(position, blocked)
+            if self._transit.arrived or self._transit.failure:
+                self._begin_descent(reference.position)
+            return reference
+        if self._search is None:
+            self._stop(position)
+        return Reference.at_rest(self._point)
+
+    def think(self) -> None:
+        if self._transit is not None:
+            self._transit.think()
+        elif self._search is not None:
+            self._search.work()
+            if (spot := self._search.result) is not None:
+                self._search = None
+                self._head_for(spot)
+
+    def _stop(self, position: Array) -> None:
+        """Let the reference ride along until the drone is slow, then look for a spot."""
+        moved = math.inf if self._previous is None else math.dist(position, self._previous)
+        self._previous = self._point = position.copy()
+        self._stopping += TICK
+        if moved < _STOPPED * TICK or self._stopping > 1.5:
+            scene = self._scene.without_floor()
+            # Each new attempt asks for more room, and so leaves the spot that failed.
+            margin = self._margin + 0.05 * self._attempts
+            self._search = Job(scene, find_landing_spot(scene, self._point, self._ground, margin))
+            self._attempts += 1
+
+    def _head_for(self, spot: Array) -> None:
+        if math.dist(spot, self._point) < 1e-9:
+            self._begin_descent(spot)
+            return
+        self._report("the floor below is not free; landing at ({:.2f}, {:.2f})".format(*spot))
+        course = Course(spot[None], _TRANSIT_SPEED, tolerance=0.08)
+        self._transit = Navigator(self._scene, self._margin, self._point, course, self._report)
+
+    def _begin_descent(self, point: Array) -> None:
+        self._point, self._transit, self.descending = point.copy(), None, True
+        self._lowest, self._still = math.inf, 0.0
+
+    def _descend(self, position: Array) -> Reference:
+        height = position[2] - self._ground
+        speed = _DESCENT_SPEED if height > 2 * _NEAR_GROUND else _TOUCHDOWN_SPEED
+        self._point = self._point.copy()
+        self._point[2] = max(self._point[2] - speed * TICK, position[2] - 0.1)
+        self._still += TICK
+        if height < self._lowest - 0.02:
+            self._lowest, self._still = height, 0.0
+
+        # `position` looks ahead, by 4 cm at this speed, so the drone is now about to touch.
+        if height < -0.025 or (height < _NEAR_GROUND and self._still > 0.5):
+            self.arrived = True
+        elif self._still > 2.0 and self._attempts < _ATTEMPTS:
+            self.descending, self._stopping = False, 0.0
+        elif self._still > 5.0:
+            self.failure = f"found no way down; the motors stopped {height:.2f} m above the floor"
+        return Reference(self._point, np.array([0.0, 0.0, -speed]), np.zeros(3))

@@ -1,0 +1,120 @@
+"""The braking manoeuvre, and the path on which the most sluggish drone would fly it."""
+
+import math
+
+import numpy as np
+from numba import njit
+
+from crazysafe.arrays import Array
+from crazysafe.safety.limits import feasible_share
+from crazysafe.safety.predictor import (
+    ACCELERATION,
+    AHEAD_VELOCITY,
+    DISTURBANCE,
+    GAIN,
+    LAG,
+    POSITION,
+    VELOCITY,
+)
+
+BRAKE_GAIN = 6.0
+"""Deceleration asked for each m/s, 1/s."""
+
+WIDENING = 0.05
+"""The clearance that a point of the path needs grows by this much for each metre flown."""
+MAX_WIDENING = 0.06
+"""m"""
+
+ARC, TIME = 3, 4
+"""A path has a row for each point: x, y, z, then the distance flown and the time taken."""
+
+_SLOW_LAG = 0.17
+"""s. The longest lag, plus the delay that the predictor may have missed."""
+_WEAK_GAIN = 0.75
+"""The share of its braking that the weakest drone delivers in a tail wind."""
+_SPACING = 0.04
+_STEP = 0.02
+_STOPPED = 0.03
+_MAX_POINTS = 2500
+_MAX_TIME = 20.0
+
+
+@njit("f8[::1](f8[:, ::1], f8[:, ::1])", cache=True)
+def brake_command(prediction: Array, limits: Array) -> Array:
+    """Cancel the disturbance, then oppose the velocity with what the limits leave."""
+    hold, stop = np.zeros(3), np.empty(3)
+    for axis in range(3):
+        stop[axis] = -prediction[DISTURBANCE, axis] / GAIN[axis]
+    share = feasible_share(limits, hold, stop)
+    for axis in range(3):
+        hold[axis] = share * stop[axis]
+        stop[axis] = -BRAKE_GAIN * prediction[AHEAD_VELOCITY, axis]
+    share = feasible_share(limits, hold, stop)
+    for axis in range(3):
+        hold[axis] += share * stop[axis]
+    return hold
+
+
+@njit(cache=True)
+def _mark(row: Array, p: Array, v: Array, back: float, arc: float, time: float) -> None:
+    """Fill a row of the path with the point that was passed `back` seconds ago."""
+    for axis in range(3):
+        row[axis] = p[axis] - back * v[axis]
+    row[ARC], row[TIME] = arc, time - back
+
+
+@njit("f8[:, ::1](f8[:, ::1], f8[:, ::1], f8[::1], f8)", cache=True)
+def brake_path(prediction: Array, limits: Array, command: Array, period: float) -> Array:
+    """Follow `command` for one period, then brake to a stop; a point every 4 cm, and the last.
+
+    A drone that cannot stop within 100 m or 20 s gets a path that ends there.
+    """
+    p, v = prediction[POSITION].copy(), prediction[VELOCITY].copy()
+    a, want, stop = np.empty(3), np.empty(3), np.empty(3)
+    still, hold = np.zeros(3), np.empty(3)
+    for axis in range(3):
+        disturbance = prediction[DISTURBANCE, axis]
+        a[axis] = prediction[ACCELERATION, axis] + disturbance
+        want[axis] = GAIN[axis] * command[axis] + disturbance
+        hold[axis] = -disturbance
+
+    path = np.empty((_MAX_POINTS, 5))
+    count, arc, time, dt = 0, 0.0, 0.0, period
+    while True:
+        rise = 1.0 - math.exp(-dt / _SLOW_LAG)
+        speed = unsettled = 0.0
+        for axis in range(3):
+            a[axis] += rise * (want[axis] - a[axis])
+            v[axis] += dt * a[axis]
+            p[axis] += dt * v[axis]
+            stop[axis] = -BRAKE_GAIN * (v[axis] + LAG * a[axis])
+            speed += v[axis] ** 2
+            unsettled += (v[axis] + LAG * a[axis]) ** 2
+        speed = math.sqrt(speed)
+        arc += dt * speed
+        time += dt
+        while count * _SPACING < arc and count < _MAX_POINTS - 1:
+            back = (arc - count * _SPACING) / speed
+            _mark(path[count], p, v, back, count * _SPACING, time)
+            count += 1
+        stopped = max(speed, math.sqrt(unsettled)) < _STOPPED
+        if stopped or count == _MAX_POINTS - 1 or not time < _MAX_TIME:
+            _mark(path[count], p, v, -1.0 / BRAKE_GAIN, arc, time)
+            return path[: count + 1]
+        share = min(feasible_share(limits, still, stop), feasible_share(limits, hold, stop))
+        for axis in range(3):
+            want[axis] = _WEAK_GAIN * share * stop[axis]
+        dt = _STEP
+
+
+@njit("Tuple((f8, i8))(f8[:, ::1], f8[::1], f8)", cache=True)
+def tightest(path: Array, clearance: Array, margin: float) -> tuple[float, int]:
+    """The least slack (clearance over what is needed) along a path, and the index of its point."""
+    least, where = math.inf, 0
+    for i in range(len(path)):
+        slack = clearance[i] - margin - min(WIDENING * path[i, ARC], MAX_WIDENING)
+        if math.isnan(slack):
+            return -math.inf, i
+        if slack < least:
+            least, where = slack, i
+    return least, where
