@@ -52,3 +52,39 @@ class Vehicle(Protocol):
 
     def true_position(self) -> Array | None:
         """Where a simulated drone really is. For logs and judging only, never for control."""
+
+
+class Health(NamedTuple):
+    """What a drone says of itself besides its state, ten times a second."""
+
+    battery: float
+    """V"""
+    battery_low: bool
+    """The firmware's own verdict."""
+    lighthouse: int
+    """0: no base station in view; 1: seen, but not usable; 2: feeding the estimator."""
+    uncertainty: float
+    """The estimator's standard deviation of position on its worst axis, m."""
+    can_fly: bool
+    flying: bool
+    """A motor ran above idle within the last 2 s, at whatever height."""
+    tumbled: bool
+    crashed: bool
+    locked: bool
+    arms_itself: bool
+
+    @property
+    def tracking(self) -> bool:
+        return self.lighthouse == 2
+
+    @property
+    def grounding(self) -> tuple[str, str] | None:
+        """Why the firmware will not run the motors, and what to do about it."""
+        if self.locked:
+            cause = "the drone is locked, as after an emergency stop or a link lost in flight"
+            return cause, "Switch it off and on again."
+        if self.crashed:
+            return "the drone has crashed", "Check its propellers, stand it level and restart it."
+        if self.tumbled:
+            return "the drone is tumbled", "Stand it upright on the floor."
+        return None

@@ -1,0 +1,88 @@
+"""`crazysafe register`"""
+
+import math
+import sys
+from typing import Annotated, Any
+
+import typer
+
+from crazysafe.cli.output import JsonFlag, MissionArgument, note, print_json
+from crazysafe.errors import CrazysafeError, InputError
+
+
+def command(
+    mission: MissionArgument,
+    uri: Annotated[str, typer.Option(help="The drone, as `crazysafe scan` lists it.")],
+    obstacle: Annotated[int, typer.Option(help="Which of the mission's obstacles, from 1.")] = 1,
+    point: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="X,Y,Z",
+            help="A known point in the model's frame, in metres; give two or more. "
+            "Default: the object's upper corners.",
+        ),
+    ] = None,
+    json: JsonFlag = False,
+) -> None:
+    """Measure where an obstacle stands, by carrying the drone to known points of it."""
+    import numpy as np
+
+    from crazysafe.drone.link.crazyflie import CrazyflieLink
+    from crazysafe.mission import registration
+    from crazysafe.mission.files import load_mission
+    from crazysafe.surface.model_file import load_model
+
+    entries = load_mission(mission).obstacles
+    if not 1 <= obstacle <= len(entries):
+        raise InputError(f"there is no obstacle {obstacle}: {mission} has {len(entries)}")
+    geometry = load_model(entries[obstacle - 1].model).geometry
+    given = {f"point {number}": _read(text) for number, text in enumerate(point or [], 1)}
+    points = given or registration.landmarks(geometry)
+    known = np.array(list(points.values()))
+    registration.check_points(known, geometry)
+    with CrazyflieLink(uri) as link:
+        requests = (
+            f"Hold the drone's centre on {name}, at ({x:.3f}, {y:.3f}, {z:.3f}) in the model"
+            for name, (x, y, z) in zip(points, known, strict=True)
+        )
+        measured = [registration.measure_point(link, _ask, request) for request in requests]
+    found = registration.fit_pose(known, np.array(measured))
+    summary = {
+        "position": [round(value, 3) + 0.0 for value in found.pose.position],
+        "yaw_deg": round(math.degrees(found.pose.yaw), 1) + 0.0,
+        "residual_m": found.residual,
+        "moved_m": registration.displacement(geometry, found.pose, entries[obstacle - 1].pose),
+    }
+    (print_json if json else _show)(summary)
+    if found.residual > registration.MOST_RESIDUAL:
+        raise CrazysafeError(
+            f"the points miss by up to {1000 * found.residual:.0f} mm, so do not use this pose. "
+            "Check their order, and that the model has the size of the real object"
+        )
+    if len(known) == 2:
+        note("With two points, a mix-up of their order cannot be noticed. A third would show it.")
+
+
+def _read(text: str) -> list[float]:
+    try:
+        numbers = [float(part) for part in text.split(",")]
+    except ValueError:
+        numbers = []
+    if len(numbers) != 3 or not all(map(math.isfinite, numbers)):
+        raise InputError(f"--point takes X,Y,Z in metres, such as 0.2,-0.19,0.45, not {text!r}")
+    return numbers
+
+
+def _ask(request: str) -> None:
+    note(f"{request}, and press Enter.")
+    if not sys.stdin.readline():
+        raise InputError("standard input ended before all points were measured")
+
+
+def _show(summary: dict[str, Any]) -> None:
+    print(f"    position: {summary['position']}")
+    print(f"    yaw_deg: {summary['yaw_deg']}")
+    print(
+        f"    # residual {1000 * summary['residual_m']:.0f} mm; "
+        f"up to {1000 * summary['moved_m']:.0f} mm from where the mission has it"
+    )

@@ -1,0 +1,235 @@
+"""A Crazyflie at the far end of cflib, as a `Vehicle`."""
+
+import math
+import statistics
+import time
+from collections.abc import Callable
+from typing import Self
+
+from cflib.crazyflie.log import LogConfig
+
+from crazysafe.arrays import Array
+from crazysafe.drone.airframe import THRUST_CAP
+from crazysafe.drone.link.connection import PATIENCE, Connection, clock, wait_until
+from crazysafe.drone.link.telemetry import HEALTH, STATE, STATIONS, Block, Stations, Telemetry
+from crazysafe.drone.vehicle import MOTORS_OFF, TICK, Health, Setpoint, State
+from crazysafe.errors import LinkError
+
+_FULL_SCALE = 65535
+_LEAST_THRUST = 7500  # a motor that is asked for less than 7000 stops
+_RESUBSCRIBE_AFTER = 1.0  # s; the firmware deletes its log blocks after so long without radio
+_FLYING_CLEARS_WITHIN = 3.5  # s; nominally 2
+_ONBOARD_DESCENT = 0.3  # m/s on average
+_BELOW_FLOOR = 0.1  # m; the onboard controller lags its plan, and the motors stop when that ends
+
+
+def to_cflib(setpoint: Setpoint) -> tuple[float, float, float, int]:
+    """The arguments of `send_setpoint`: degrees, a clockwise yaw rate, and thrust counts."""
+    if not all(map(math.isfinite, setpoint)):
+        raise ValueError(f"refusing to send {setpoint}")
+    roll, pitch, yaw_rate = map(math.degrees, setpoint[:3])
+    counts = round(min(setpoint.thrust, THRUST_CAP) * _FULL_SCALE)
+    return roll, pitch, -yaw_rate, max(counts, _LEAST_THRUST) if counts > 0 else 0
+
+
+class CrazyflieLink:
+    """Entering connects and starts the telemetry. Leaving lands the drone if need be.
+
+    No method blocks for long, and a dead link shows in `failure`, not as an exception.
+    """
+
+    def __init__(self, uri: str) -> None:
+        self.uri = uri
+        self._connection = Connection(uri)
+        self._cf = self._connection.cf
+        self._telemetry = Telemetry()
+        self._blocks: list[LogConfig] = []
+        self._epoch = clock()
+        self._tick = self._subscribed_at = 0.0
+        self._floor = 0.0
+        self._armed = self._powered = False
+        self._landed_at = -math.inf
+
+    def __enter__(self) -> Self:
+        try:
+            self._cf.console.receivedChar.add_callback(self._telemetry.take_console)
+            self._connection.open()
+            self._start_telemetry()
+        except BaseException:
+            self._connection.close()
+            raise
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        try:
+            if self._armed:
+                self._shut_down()
+        finally:
+            self._connection.close()
+
+    @property
+    def failure(self) -> str | None:
+        """Why the link is dead, once cflib has noticed. Silence shows only in the state's age."""
+        return self._connection.failure
+
+    @property
+    def round_trips(self) -> list[float]:
+        """Of the last five seconds' pings, s."""
+        return list(self._connection.round_trips.copy())
+
+    @property
+    def latency(self) -> float:
+        """The median round trip, s: the delay that `State.time` leaves out."""
+        return statistics.median(self.round_trips or [math.inf])
+
+    def now(self) -> float:
+        return clock() - self._epoch
+
+    def next_tick(self) -> float:
+        self._tick += TICK
+        time.sleep(max(self._tick - self.now(), 0.0))
+        now = self.now()
+        if now - self._tick > TICK / 2:  # start afresh, with no burst of ticks to catch up
+            self._tick = now
+        if now - max(self.state().time, self._subscribed_at) > _RESUBSCRIBE_AFTER:
+            self._subscribe()
+        return now
+
+    def state(self) -> State:
+        assert self._telemetry.state, "the link is not open"
+        return self._telemetry.state
+
+    def health(self) -> Health:
+        assert self._telemetry.health, "the link is not open"
+        return self._telemetry.health
+
+    def stations(self) -> Stations | None:
+        """None if the firmware does not tell."""
+        return self._telemetry.stations
+
+    def parameter(self, name: str) -> float | None:
+        """Its value as read on connecting, or None if the firmware has no such parameter."""
+        group, _, key = name.partition(".")
+        text = self._cf.param.values.get(group, {}).get(key)
+        return None if text is None else float(text)
+
+    def console(self) -> list[str]:
+        """The lines that the drone has printed since the last call."""
+        lines = self._telemetry.console
+        return [lines.popleft() for _ in range(len(lines))]
+
+    def true_position(self) -> Array | None:
+        return None
+
+    def arm(self) -> None:
+        """Lift the thrust lock and arm. A Brushless starts to idle."""
+        self._armed, self._floor = True, float(self.state().position[2])
+        began = self.now()
+        for tick in range(round(PATIENCE / TICK)):
+            if grounding := self.health().grounding:
+                raise LinkError("cannot arm: {}. {}".format(*grounding))
+            if self.failure:
+                raise LinkError(f"cannot arm: {self.failure}")
+            if tick % 10 == 0 and not self.health().can_fly:
+                self._connection.post(lambda: self._cf.supervisor.send_arming_request(True))
+            self.send(MOTORS_OFF)  # several, since one may be lost
+            if self.health().can_fly and self.state().time > began + 0.2:
+                return
+            self.next_tick()
+        raise LinkError("the drone did not arm. Unplug its USB cable, stand it level, restart it")
+
+    def send(self, setpoint: Setpoint) -> None:
+        arguments = to_cflib(setpoint)
+        self._powered = setpoint.thrust > 0
+        self._connection.post_setpoint(lambda: self._cf.commander.send_setpoint(*arguments))
+
+    def tell_hover_thrust(self, thrust: float) -> None:
+        """Give the onboard position controller its starting thrust, so that it does not sag."""
+        name, counts = "posCtlPid.thrustBase", to_cflib(MOTORS_OFF._replace(thrust=thrust))[3]
+        if self.parameter(name) is not None:
+            self._connection.post(lambda: self._cf.param.set_value(name, counts))
+
+    def send_position(self, position: Array, yaw: float) -> None:
+        """Have the drone steer by its own estimate. Like `send`, it must be repeated."""
+        goal = (*position.tolist(), math.degrees(yaw))
+        if not all(map(math.isfinite, goal)):
+            raise ValueError(f"refusing to send the position {goal}")
+        self._powered = True
+        self._connection.post_setpoint(lambda: self._cf.commander.send_position_setpoint(*goal))
+
+    def land_onboard(self, height: float) -> float:
+        """Have the drone land straight down from `height` m above the floor, needing no link.
+
+        Returns the time at which its motors stop. Any setpoint before then aborts the landing.
+        """
+        duration = 1.0 + (min(max(height, 0.0), 3.0) if height >= 0 else 1.0) / _ONBOARD_DESCENT
+
+        def hand_over() -> None:
+            # In this order: released first, the idle planner would stop the motors.
+            for _ in range(3):
+                self._cf.high_level_commander.land(self._floor - _BELOW_FLOOR, duration, yaw=None)
+            self._cf.commander.send_notify_setpoint_stop()
+
+        self._connection.post(hand_over)
+        self._powered, self._landed_at = False, self.now() + duration
+        return self._landed_at
+
+    def emergency_stop(self) -> None:
+        """Stop the motors at once. The drone falls, and stays locked until it is restarted."""
+        self._landed_at = -math.inf
+        self.send(MOTORS_OFF)
+        for _ in range(3):  # it is never acknowledged
+            self._connection.post(self._cf.supervisor.send_emergency_stop)
+
+    def _start_telemetry(self) -> None:
+        telemetry, listed = self._telemetry, self._cf.log.toc.get_element_by_complete_name
+        if missing := [name for name in STATE.needed + HEALTH.needed if not listed(name)]:
+            raise LinkError(
+                f"the drone's firmware lacks the log variable {', '.join(missing)}. "
+                "Flash a current release with cfclient"
+            )
+        self._add_block(STATE, telemetry.take_state)
+        self._add_block(HEALTH, telemetry.take_health)
+        self._add_block(STATIONS, telemetry.take_stations)
+        self._subscribe()
+        wait_until(lambda: self.failure or (telemetry.state and telemetry.health), PATIENCE)
+        if not (telemetry.state and telemetry.health):
+            cause = self.failure or "Close any other program that is connected, and restart it"
+            raise LinkError(f"{self.uri} connected, but sends no telemetry. {cause}")
+
+    def _add_block(self, block: Block, take: Callable[[int, dict, float], None]) -> None:
+        config = LogConfig(take.__name__, block.period_ms)
+        for name in block.needed + block.optional:
+            if self._cf.log.toc.get_element_by_complete_name(name):
+                config.add_variable(name)
+        if config.default_fetch_as:
+            config.data_received_cb.add_callback(
+                lambda stamp, data, _: take(stamp, data, self.now())
+            )
+            self._cf.log.add_config(config)
+            self._blocks.append(config)
+
+    def _subscribe(self) -> None:
+        self._subscribed_at = self.now()
+        for config in self._blocks:
+            config.added = False  # so that cflib creates it again; one that exists is no error
+            if config.cf:
+                self._connection.post(config.start)
+
+    def _shut_down(self) -> None:
+        """Leave the drone on the floor, and not locked.
+
+        It counts as flying for 2 s after its motors stop, and locks if setpoints end before that.
+        """
+        if self._powered:
+            self.land_onboard(float(self.state().position[2]) - self._floor)
+        while not self.failure and self.next_tick() < self._landed_at:
+            pass
+        began = self.now()
+        while not self.failure and self.next_tick() < began + _FLYING_CLEARS_WITHIN:
+            self.send(MOTORS_OFF)
+            health = self.health()
+            if self.state().time > began + 0.2 and (health.locked or not health.flying):
+                break
+        if not self.health().arms_itself:
+            self._connection.post(lambda: self._cf.supervisor.send_arming_request(False))
