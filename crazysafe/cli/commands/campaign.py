@@ -1,0 +1,71 @@
+"""`crazysafe campaign`"""
+
+from contextlib import ExitStack
+from functools import partial
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from crazysafe.cli.output import JsonFlag, MissionArgument, print_json, print_table, progress_bars
+from crazysafe.errors import InputError
+
+_LISTED = 10
+
+
+def command(
+    mission: MissionArgument,
+    flights: Annotated[int, typer.Option(min=1, max=1_000_000, help="How many to fly.")] = 100,
+    seed: Annotated[int, typer.Option(min=0, help="Seeds the whole campaign.")] = 0,
+    replay: Annotated[
+        int | None, typer.Option(min=0, metavar="SEED", help="Fly only the flight with this seed.")
+    ] = None,
+    log: Annotated[Path | None, typer.Option(help="With --replay: write its log.")] = None,
+    no_filter: Annotated[bool, typer.Option("--no-filter", help="Fly without the filter.")] = False,
+    as_json: JsonFlag = False,
+) -> None:
+    """Fly many random simulated drones at a mission's obstacles, and count contacts."""
+    from crazysafe.mission import campaign
+    from crazysafe.mission.files import load_mission
+    from crazysafe.mission.log import LogWriter
+    from crazysafe.mission.record import log_row
+    from crazysafe.mission.trial import fly_trial
+    from crazysafe.mission.world import World
+
+    if log is not None and replay is None:
+        raise InputError("--log records one flight: name it with --replay SEED")
+    world = World.load(load_mission(mission))
+    seeds = campaign.flight_seeds(seed, flights) if replay is None else [replay]
+    with ExitStack() as stack:
+        if log is None:
+            progress = stack.enter_context(progress_bars())
+            outcomes = campaign.run_campaign(world, seeds, not no_filter, progress)
+        else:
+            campaign.require_obstacles(world)
+            writer = stack.enter_context(LogWriter(log))
+            pilot = partial(World.pilot, filtered=not no_filter)
+            outcomes = [
+                fly_trial(world, seeds[0], pilot, lambda t: writer.write(log_row(world, t)))
+            ]
+    summary = campaign.summarise(outcomes)
+    (print_json if as_json else _show)(summary)
+    raise typer.Exit(1 if summary["failures"] else 0)
+
+
+def _show(summary: dict[str, Any]) -> None:
+    spread = ", ".join(f"{name} {1000 * m:.0f}" for name, m in summary["clearance_m"].items())
+    rows = {
+        "Flights": str(summary["flights"]),
+        "Contacts": str(summary["contacts"]),
+        "Goals reached": str(summary["reached"]),
+        "Closest approach": f"{spread} mm from the propeller tips",
+        "Closest flight": f"--replay {summary['closest_seed']}",
+    }
+    failures = sorted(summary["failures"], key=lambda failure: not failure["contact"])
+    for failure in failures[:_LISTED]:
+        rows[f"--replay {failure['seed']}"] = (
+            "contact" if failure["contact"] else failure["aborted"]
+        )
+    if len(failures) > _LISTED:
+        rows["More"] = f"{len(failures) - _LISTED} further failures; --json lists them all"
+    print_table(rows)
