@@ -32,6 +32,7 @@ _SLOW_LAG = 0.17
 """s. The longest lag, plus the delay that the predictor may have missed."""
 _WEAK_GAIN = 0.75
 """The share of its braking that the weakest drone delivers in a tail wind."""
+_DOUBT_TIME = 0.2
 _SPACING = 0.04
 _STEP = 0.02
 _STOPPED = 0.03
@@ -107,12 +108,16 @@ def brake_path(prediction: Array, limits: Array, command: Array, period: float) 
         dt = _STEP
 
 
-@njit("Tuple((f8, i8))(f8[:, ::1], f8[::1], f8)", cache=True)
-def tightest(path: Array, clearance: Array, margin: float) -> tuple[float, int]:
-    """The least slack (clearance over what is needed) along a path, and the index of its point."""
+@njit("Tuple((f8, i8))(f8[:, ::1], f8[::1], f8, f8)", cache=True)
+def tightest(path: Array, clearance: Array, margin: float, doubt: float) -> tuple[float, int]:
+    """The least slack (clearance over what is needed) along a path, and the index of its point.
+
+    Each point needs `margin`, the widening, and as much of `doubt` as has had time to build up.
+    """
     least, where = math.inf, 0
     for i in range(len(path)):
         slack = clearance[i] - margin - min(WIDENING * path[i, ARC], MAX_WIDENING)
+        slack -= doubt * min(path[i, TIME] / _DOUBT_TIME, 1.0)
         if math.isnan(slack):
             return -math.inf, i
         if slack < least:

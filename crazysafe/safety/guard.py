@@ -9,7 +9,7 @@ from crazysafe.arrays import Array
 from crazysafe.safety.brake import ARC, MAX_WIDENING, brake_command, brake_path, tightest
 from crazysafe.safety.conditions import braking_row, exponential_row, reach
 from crazysafe.safety.limits import MAX_THRUST, MAX_TILT, input_rows
-from crazysafe.safety.predictor import AHEAD, POSITION, Predictor
+from crazysafe.safety.predictor import ACCELERATION, AHEAD, DISTURBANCE, POSITION, Predictor
 from crazysafe.safety.qp import project, project_softly
 from crazysafe.safety.scene import Boundary, Scene
 
@@ -19,6 +19,14 @@ PERIOD = 0.02
 
 _FIRM_SHARE = 0.7
 """The share of the margin that the braking path must keep; the QP aims for all of it."""
+_DOUBT = 0.008
+"""The error in the braking path for each m/s² of recent acceleration, m."""
+_DOUBT_MEMORY = 0.3
+"""s"""
+_CALM, _CALM_SLOPE = 2.5, 25.0
+"""With no slack, the nominal command is cut to this many m/s²; each metre of slack adds this."""
+_SHORTFALL = 0.015
+"""This far short of slack, the nominal command no longer counts at all, m."""
 _LARGEST = 12.0
 """m/s². A longer nominal command is far outside the limits, and only its direction counts."""
 
@@ -51,6 +59,7 @@ class Guard:
         self.limit_thrust(max_thrust)
         self._prediction = np.full((6, 3), np.nan)
         self._measured = False
+        self._doubt = 0.0
         warm_up(scene)
 
     def limit_thrust(self, max_thrust: float) -> None:
@@ -62,6 +71,9 @@ class Guard:
         """Take this tick's measurement; return the prediction (see `Predictor.observe`)."""
         self._measured = math.hypot(*position.tolist(), *velocity.tolist()) < 1e9
         self._prediction = self.predictor.observe(position, velocity, age)
+        push = self._prediction[ACCELERATION] + self._prediction[DISTURBANCE]
+        fading = self._doubt * (1 - self.predictor.period / _DOUBT_MEMORY)
+        self._doubt = max(_DOUBT * math.hypot(*push.tolist()), fading)
         return self._prediction
 
     def decide(self, nominal: Array | None) -> Decision:
@@ -86,6 +98,7 @@ class Guard:
         rows, slack, unsafe = self._rows(near, brake, path)
         if unsafe:
             target, status = brake, "unsafe"
+        target = _calm(target, brake, slack)
         # A command may leave the drone short of slack only if braking now would do no better.
         needed = min(slack, 0.0)
 
@@ -121,7 +134,7 @@ class Guard:
             h, gradient, hessian = boundary.jet(prediction[AHEAD])
             exponential_row(rows[first + 2 * i], prediction, h - self.margin, gradient, hessian)
             clearance = boundary.clearance(path[:, :3])
-            slack, where = tightest(path, clearance, _FIRM_SHARE * self.margin)
+            slack, where = tightest(path, clearance, _FIRM_SHARE * self.margin, self._doubt)
             gradient = boundary.jet(path[where, :3])[1]
             braking_row(rows[first + 2 * i + 1], prediction, brake, path[where], slack, gradient)
             least, unsafe = min(least, slack), unsafe or clearance[0] < 0.0
@@ -134,7 +147,9 @@ class Guard:
             path = brake_path(self._prediction, self._limits, command, self.predictor.period)
             points, margin = path[:, :3], _FIRM_SHARE * self.margin
             for boundary in near:
-                least = min(least, tightest(path, boundary.clearance(points), margin)[0])
+                least = min(
+                    least, tightest(path, boundary.clearance(points), margin, self._doubt)[0]
+                )
         return least
 
     def _describe(self, answer: Array, nominal: Array | None, rows: Array) -> Status:
@@ -143,6 +158,20 @@ class Guard:
         barriers = rows[len(self._limits) :]
         binding = len(barriers) and (barriers[:, :3] @ answer - barriers[:, 3]).min() < 1e-9
         return "corrected" if binding else "limited"
+
+
+def _calm(target: Array, brake: Array, slack: float) -> Array:
+    """Soften the nominal command near a surface, and fade it into braking when slack runs out.
+
+    A hard push against a curved surface acts as a stiff spring along it, which a delayed drone
+    answers by oscillating.
+    """
+    size, largest = math.hypot(*target.tolist()), _CALM + _CALM_SLOPE * max(slack, 0.0)
+    if size > largest:
+        target = target * (largest / size)
+    if slack < 0.0:
+        target = target + min(-slack / _SHORTFALL, 1.0) * (brake - target)
+    return target
 
 
 def warm_up(scene: Scene) -> None:
