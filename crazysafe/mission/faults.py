@@ -70,6 +70,8 @@ def _complaint(fault: ErrorDetails) -> str:
         message = f"has {len(value):,} values, and takes at most {context['max_length']:,}"
         is_flat = all(isinstance(item, str) for item in value)
         return message + ("; in a list, write decimals with a point" if is_flat else "")
+    if kind == "float_parsing" and re.fullmatch(r"(?i)[+-]?\.(nan|inf)", value):
+        kind = "finite_number"  # as YAML spells them
     if kind in _DEMANDS:
         demand = _DEMANDS[kind].format(**context)
     else:

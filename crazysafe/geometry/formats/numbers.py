@@ -33,6 +33,14 @@ def parse_words(rows: Sequence[str], line_of: LineOf) -> Array:
     return np.concatenate(parts)
 
 
+def is_number(word: str) -> bool:
+    try:
+        float(_respelt(word))
+    except ValueError:
+        return False
+    return word.isascii() and "_" not in word
+
+
 def count_words(rows: Sequence[str]) -> np.ndarray:
     return np.fromiter((len(row.split()) for row in rows), np.int64, len(rows))
 
@@ -42,7 +50,7 @@ def parse_table(rows: Sequence[str], width: int, line_of: LineOf) -> Array:
     counts = count_words(rows)
     if len(odd := np.flatnonzero(counts != width)):
         row = int(odd[0])
-        cause = "; the file is cut short" if row == len(rows) - 1 and counts[row] < width else ""
+        cause = "; is it cut short?" if row == len(rows) - 1 and counts[row] < width else ""
         raise LineError(line_of(row), f"expected {width} numbers, not {excerpt(rows[row])}{cause}")
     return parse_words(rows, line_of).reshape(-1, width)
 
@@ -70,18 +78,10 @@ def _first_fault(rows: Sequence[str], start: int, line_of: LineOf) -> LineError:
     has_points = any("." in row for row in rows[start : start + _CHUNK_ROWS])
     for index in range(start, len(rows)):
         for word in rows[index].split():
-            if not _is_number(_respelt(word)):
+            if not is_number(word):
                 return LineError(line_of(index), f"{excerpt(word)} is not a number")
             if has_points and "," in word:
                 return LineError(
                     line_of(index), f"{excerpt(word)} has a comma among decimal points"
                 )
     return LineError(line_of(start), "the numbers from here on cannot be read")
-
-
-def _is_number(word: str) -> bool:
-    try:
-        float(word)
-    except ValueError:
-        return False
-    return word.isascii() and "_" not in word

@@ -7,12 +7,14 @@ faces never came. Complete files show each sign alone, so it takes two, or a str
 import re
 
 import numpy as np
+from numpy.typing import NDArray
 
 from crazysafe.arrays import Array, Indices
 from crazysafe.errors import InputError
 from crazysafe.geometry.shape import Geometry
 
 _END_MARK = re.compile(r"^\s*#\s*(end|end of file|eof)\W*\Z", re.IGNORECASE | re.MULTILINE)
+_ELEMENT = re.compile(r"\n[ \t]*[flp]\s", re.IGNORECASE)
 _STRAYS = 12
 """Fewer unused vertices than this are taken for leftovers of modelling."""
 
@@ -27,8 +29,12 @@ def check_ending(
     last_line = text[text.rfind("\n") + 1 :]
     if last_line.strip() and _stops_midway(last_line, len(unused), corners, sizes):
         evidence = f"it stops in the middle of line {text.count(chr(10)) + 1}"
-    elif len(unused) >= _STRAYS and _has_lost_part(
-        unused, geometry, _is_unfinished(text, corners, sizes)
+    elif _ends_in_bare_object(text):
+        evidence = "its last object has no faces"
+    elif (
+        len(unused) >= _STRAYS
+        and _could_be_cut(text, corners, sizes)
+        and _has_lost_part(unused, geometry, _is_last_open(corners, sizes))
     ):
         evidence = f"{len(unused):,} of its {len(vertices):,} vertices belong to no face"
     else:
@@ -41,9 +47,7 @@ def check_ending(
 
 def stops_at_opening(corners: Indices, sizes: Indices) -> bool:
     """Whether the last face has an open edge, in a mesh where that is unusual."""
-    edges = _edges(corners, sizes)
-    _, kinds, uses = np.unique(edges, return_inverse=True, return_counts=True)
-    is_open = uses[kinds] == 1
+    is_open = _open_edges(corners, sizes)
     is_short = len(sizes) > 3 and sizes[-1] < sizes[:-1].min()
     return bool(is_open[-sizes[-1] :].any() and (is_short or is_open.mean() < 0.25))
 
@@ -59,35 +63,41 @@ def _stops_midway(last_line: str, unused: int, corners: Indices, sizes: Indices)
     return (unused > 0 and _is_last_open(corners, sizes)) or stops_at_opening(corners, sizes)
 
 
-def _is_unfinished(text: str, corners: Indices, sizes: Indices) -> bool:
-    """Whether the last face is open, or an object with no faces follows it."""
-    tail = text[text.rfind("\nf") :]
-    return "\no " in tail or "\ng " in tail or _is_last_open(corners, sizes)
+def _ends_in_bare_object(text: str) -> bool:
+    """Whether the last of several objects has nothing that uses its vertices."""
+    start = text.rfind("\no ")
+    is_one_of_several = start > 0 and (text.startswith("o ") or text.find("\no ") < start)
+    return is_one_of_several and not _ELEMENT.search(text, start)
 
 
-def _has_lost_part(unused: Array, geometry: Geometry, is_unfinished: bool) -> bool:
+def _could_be_cut(text: str, corners: Indices, sizes: Indices) -> bool:
+    """A closed surface with no vertices after its last face is whole, whatever else is listed."""
+    return "\nv" in text[text.rfind("\nf") + 1 :] or bool(_open_edges(corners, sizes).any())
+
+
+def _has_lost_part(unused: Array, geometry: Geometry, is_open: bool) -> bool:
     """Whether unused vertices stand beside the surface, as those of a missing part would."""
     unused = unused[(np.abs(unused) < 1e30).all(axis=1)]
     if not len(unused):
         return False
     sample = unused[:: 1 + len(unused) // 2000]
     distance = geometry.distance(sample) / geometry.extents.max()
-    beside = len(unused) * np.mean((distance > 0.005) & (distance < 1))
-    if is_unfinished:
-        return bool(
-            beside >= _STRAYS or len(unused) * np.mean(distance > 0.005) > len(geometry.vertices)
-        )
+    off_surface = len(unused) * np.mean(distance > 0.005)
+    beside = off_surface - len(unused) * np.mean(distance > 1)
+    if is_open:
+        return bool(beside >= _STRAYS or off_surface > len(geometry.vertices))
     return bool(beside >= max(_STRAYS, 0.05 * len(geometry.vertices)))
 
 
 def _is_last_open(corners: Indices, sizes: Indices) -> bool:
-    edges = _edges(corners, sizes)
-    return not np.isin(edges[-sizes[-1] :], edges[: -sizes[-1]]).all()
+    return bool(_open_edges(corners, sizes)[-sizes[-1] :].any())
 
 
-def _edges(corners: Indices, sizes: Indices) -> Indices:
-    """A number for the edge from each corner to the next, the same in both directions."""
+def _open_edges(corners: Indices, sizes: Indices) -> NDArray[np.bool_]:
+    """Whether the edge from each corner to the next belongs to one face only."""
     following = np.roll(corners, -1)
     ends = np.cumsum(sizes)
     following[ends - 1] = corners[ends - sizes]
-    return np.minimum(corners, following) * (corners.max() + 1) + np.maximum(corners, following)
+    edges = np.minimum(corners, following) * (corners.max() + 1) + np.maximum(corners, following)
+    _, kinds, uses = np.unique(edges, return_inverse=True, return_counts=True)
+    return uses[kinds] == 1

@@ -15,6 +15,7 @@ from crazysafe.text import decode_text
 
 _BINARY_START = re.compile(rb"(?i)[\r\n][ \t]*DATA[ \t]+binary(_compressed)?[ \t]*(\r\n|\n|\r)")
 _TEXT_START = re.compile(r"(?i)\n[ \t]*DATA[ \t]+ascii[ \t]*\n")
+_TYPES = {kind + size: f"<{kind}{size}" for kind in "fiu" for size in "1248"}
 _POSITION, _NORMAL = ("x", "y", "z"), ("normal_x", "normal_y", "normal_z")
 
 
@@ -48,16 +49,12 @@ def _parse_header(text: str) -> Header:
         kinds = entries.get("type", ["f"] * len(names))
         counts = [int(count) for count in entries.get("count", [1] * len(names))]
         types = [
-            np.dtype((f"<{kind}{int(size)}", (count,)))
+            np.dtype((_TYPES[kind + size], (count,)))
             for _, kind, size, count in zip(names, kinds, sizes, counts, strict=True)
         ]
         grid = int(entries["width"][0]) * int(entries["height"][0]) if "height" in entries else 0
         points = int(entries["points"][0]) if "points" in entries else grid
-        if (
-            points < max(grid, 0)
-            or not {*kinds} <= {*"fiu"}
-            or not 0 < min(counts) <= sum(counts) < 1e5
-        ):
+        if points < max(grid, 0) or not 0 < min(counts) <= sum(counts) < 100_000:
             raise ValueError
     except (LookupError, TypeError, ValueError):
         raise InputError(

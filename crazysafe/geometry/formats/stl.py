@@ -33,8 +33,11 @@ def _is_text(data: bytes) -> bool:
     """The first word does not tell: many binary headers begin with "solid" too."""
     if len(data) == _HEADER_BYTES + _declared_count(data) * _FACET.itemsize:
         return False
-    start = data[:2000].replace(b"\0", b"").lower()  # without the zeros of UTF-16
-    return re.search(rb"[\r\n]\s*(facet\s|endsolid)", start) is not None
+    try:
+        start = decode_text(data[:2000]).lower()
+    except InputError:
+        return False
+    return re.search(r"\n[ \t]*(facet\s|endsolid)", start) is not None
 
 
 def _binary_corners(data: bytes) -> Array:

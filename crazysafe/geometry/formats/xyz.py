@@ -1,41 +1,54 @@
 """Point clouds as a table of text, with a point a row."""
 
 import re
+from operator import itemgetter
 
 import numpy as np
 
 from crazysafe.arrays import Array
 from crazysafe.errors import InputError
-from crazysafe.geometry.formats.numbers import check_last_number, cut_short, parse_table
+from crazysafe.geometry.formats.numbers import check_last_number, cut_short, is_number, parse_table
 from crazysafe.geometry.limits import check_count
 from crazysafe.geometry.shape import Geometry
 from crazysafe.geometry.tidy import tidy_cloud
-from crazysafe.text import decode_text
+from crazysafe.text import LineError, decode_text, excerpt
 
-_STARTS_WITH_NUMBER = re.compile(r'[\s"]*[+-]?([.,]?\d|nan\b|inf\b)', re.IGNORECASE)
+_MAX_HEADING = 1000
 _NO_DATA = re.compile(r'[\s,;"]*(#|//|$)')
 _AXIS = re.compile(r"\W*([xyz])(?![a-z])", re.IGNORECASE)
 
 
 def read_xyz(data: bytes) -> Geometry:
     text = decode_text(data)
-    check_count(text.count("\n") - 1000, "points")  # allowing for titles and comments
+    check_count(text.count("\n") - _MAX_HEADING, "points")
     check_last_number(text)
     lines = text.split("\n")
     first = _first_point(lines)
     filled = first + np.flatnonzero([not _NO_DATA.match(row) for row in lines[first:]])
     _check_declared_count(lines[:first], len(filled))
     separator = _separator([lines[index] for index in filled[:100]])
-    rows = [_spaced(lines[index], separator) for index in filled]
-    table = parse_table(rows, max(len(rows[0].split()), 3), lambda row: int(filled[row]) + 1)
-    points = table[:, _axis_columns(lines[:first], separator, table)]
-    return tidy_cloud(points, _normals(table))
+    sample = _cells(lines[first], separator)
+    named = _named_axes(lines[:first], separator, len(sample))
+    pick = itemgetter(*(named or (0, 1, 2)), *_normal_columns(sample, named))
+    rows = []
+    for index in filled:
+        cells = _cells(lines[index], separator)
+        if len(cells) != len(sample) or len(cells) < 3:
+            expected = f"expected {max(len(sample), 3)} columns"
+            raise LineError(index + 1, f"{expected}, not {excerpt(lines[index])}; is it cut short?")
+        rows.append(" ".join(pick(cells)))
+    table = parse_table(rows, len(pick(sample)), lambda row: int(filled[row]) + 1)
+    if not named and len(sample) > 3 and len(table) > 3 and np.all(np.diff(table[:, 0]) == 1):
+        raise InputError("its first column counts the rows; add a heading such as `id x y z`")
+    return tidy_cloud(table[:, :3], _normals(table[:, 3:]))
 
 
 def _first_point(lines: list[str]) -> int:
     """The index of the first row after any title, column names and count."""
-    for index, row in enumerate(lines[:1000]):
-        if _STARTS_WITH_NUMBER.match(row) and not row.strip().isdecimal():
+    for index, row in enumerate(lines[:_MAX_HEADING]):
+        cells = _cells(row, _separator([row]))
+        mostly_numbers = 2 * sum(map(is_number, cells)) >= len(cells) >= 3
+        if mostly_numbers and not _NO_DATA.match(row) and re.search(r"(?i)\d|nan", row):
             return index
     raise InputError("it has no rows of x, y and z")
 
@@ -48,36 +61,38 @@ def _check_declared_count(heading: list[str], present: int) -> None:
 
 def _separator(rows: list[str]) -> str | None:
     """What stands between columns; none for white space. Any other comma is a decimal one."""
-    if ";" in rows[0]:
-        return ";"
-    if '","' in rows[0]:
-        return '","'
-    is_spaced = all(len(row.split()) >= 3 and not re.search(r",\s|\s,\s", row) for row in rows)
-    return None if is_spaced else ","
+    for separator in (";", '","'):
+        if separator in rows[0]:
+            return separator
+    is_spaced = all(len(row.split()) >= 3 and not re.search(r",\s", row) for row in rows)
+    return None if is_spaced or "," not in rows[0] else ","
 
 
-def _spaced(row: str, separator: str | None) -> str:
-    """The row with spaces between its columns. An empty cell is NaN, so that none shifts."""
-    if separator:
-        row = " ".join(cell.strip() or "nan" for cell in row.split(separator))
-    return row.replace('"', "")
+def _cells(row: str, separator: str | None) -> list[str]:
+    """An empty cell becomes NaN, which marks a point that was not measured."""
+    if separator is None:
+        return row.replace('"', "").split()
+    return [cell.strip(' \t"') or "nan" for cell in row.split(separator)]
 
 
-def _axis_columns(heading: list[str], separator: str | None, table: Array) -> list[int]:
-    """The columns headed x, y and z, or else the first three."""
+def _named_axes(heading: list[str], separator: str | None, width: int) -> list[int]:
+    """The columns headed x, y and z, if there is such a heading."""
     for row in reversed(heading):
-        names = row.lstrip("#/ ").split(separator and separator.strip('"'))
+        bare = re.sub(r"\[.*?\]|\(.*?\)", "", row).lstrip("#/ ")  # without units
+        names = _cells(bare, separator and separator.strip('"'))
         axes = [found[1].lower() if (found := _AXIS.match(name)) else "" for name in names]
-        if len(names) == table.shape[1] and {*axes} >= {*"xyz"}:
+        if len(names) == width and {*axes} >= {*"xyz"}:
             return [axes.index(axis) for axis in "xyz"]
-    if table.shape[1] > 3 and len(table) > 3 and np.all(np.diff(table[:, 0]) == 1):
-        raise InputError("its first column counts the rows; add a heading such as `id x y z`")
-    return [0, 1, 2]
+    return []
 
 
-def _normals(table: Array) -> Array | None:
-    """The last three of six or more columns, if they are unit vectors and so not colours."""
-    if table.shape[1] < 6:
-        return None
-    lengths = np.linalg.norm(table[:, -3:], axis=1)
-    return None if np.any(np.abs(lengths - 1) > 0.01) else table[:, -3:]
+def _normal_columns(sample: list[str], axes: list[int]) -> range:
+    """The last three columns, where they are numbers that follow the position."""
+    start = len(sample) - 3
+    follows = start > max(axes, default=2) and all(map(is_number, sample[start:]))
+    return range(start, len(sample)) if follows else range(0)
+
+
+def _normals(columns: Array) -> Array | None:
+    """`columns` if they are unit vectors, and so not colours."""
+    return None if np.any(np.abs(np.linalg.norm(columns, axis=1) - 1) > 0.01) else columns
