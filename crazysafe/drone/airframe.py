@@ -2,8 +2,7 @@
 
 from dataclasses import dataclass
 
-GRAVITY = 9.81
-"""m/s²"""
+from crazysafe.constants import GRAVITY
 
 THRUST_CAP = 60000 / 65535
 """The largest thrust that the firmware accepts, as a fraction of full scale."""

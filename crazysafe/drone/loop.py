@@ -18,19 +18,20 @@ class Tick(NamedTuple):
     compute_ms: float
     """From the state to the setpoint."""
     true_position: Array | None
+    age: float
+    """Of the state, s."""
 
 
 def ticks(vehicle: Vehicle, pilot: Pilot) -> Iterator[Tick]:
     """Fly until the pilot is done, yielding each tick once its setpoint has gone out."""
-    first = None
     while pilot.phase != "done":
         now = vehicle.next_tick()
-        first = now if first is None else first
         state = vehicle.state()
         began = time.perf_counter()
         step = pilot.step(now, state)
         compute_ms = 1000 * (time.perf_counter() - began)
         vehicle.send(step.setpoint)
         hover = pilot.hover.hover_thrust
-        yield Tick(now - first, state, step, hover, compute_ms, vehicle.true_position())
+        truth = vehicle.true_position()
+        yield Tick(pilot.time, state, step, hover, compute_ms, truth, now - state.time)
         pilot.think()

@@ -13,7 +13,7 @@ from crazysafe.drone.landing import Landing
 from crazysafe.drone.navigator import Course, Guide, Navigator
 from crazysafe.drone.route import Reference
 from crazysafe.drone.thrust import HoverEstimator, to_setpoint
-from crazysafe.drone.vehicle import MOTORS_OFF, Setpoint, State
+from crazysafe.drone.vehicle import MOTORS_OFF, TICK, Setpoint, State
 from crazysafe.safety.guard import Decision, Guard
 from crazysafe.safety.limits import MAX_THRUST
 from crazysafe.safety.predictor import AHEAD, AHEAD_VELOCITY, DISTURBANCE, GAIN
@@ -29,6 +29,10 @@ _SPOOL_TIME = 3.0
 """s. The thrust ramp tops out within two."""
 _LEAST_THRUST = 1.05
 """The guard counts on at least this much thrust, in weights."""
+_LEAST_HEADROOM, _OVERLOADED_FOR = 1.10, 0.6
+"""A drone with less thrust than this, in weights, for this long, in s, cannot brake a descent."""
+_OVERRUN = 1.5 * TICK
+"""A tick that comes later than this after the last has overrun."""
 
 
 @dataclass(frozen=True)
@@ -50,6 +54,8 @@ class Step(NamedTuple):
     nominal: Array
     decision: Decision
     setpoint: Setpoint
+    margin: float
+    blind: bool
 
 
 class Pilot:
@@ -63,11 +69,21 @@ class Pilot:
         self.aborted: str | None = None
         """The first reason for which the flight was cut short."""
         self.events: list[tuple[float, str]] = []
+        self.time = 0.0
+        """Since the first tick, s."""
+        self.overruns = 0
+        self.decision = Decision(np.zeros(3), "passed")
+        """The last tick's."""
+        self.touched_down = False
+        self.holding = False
+        """While set, the drone brakes and the flight waits."""
+        self.blind = False
+        """While set, the states are reckoned, not measured, and teach nothing about the thrust."""
         self._scene, self._floorless = guard.scene, guard.scene.without_floor()
         self._guide: Guide | None = None
         self._origin: Array | None = None
-        self._now = self._began = 0.0
-        self._blocked = False
+        self._began: float | None = None
+        self._spooled = self._overloaded = 0.0
         guard.scene = self._floorless
 
     def begin_in_hover(self, hover_thrust: float) -> None:
@@ -77,41 +93,58 @@ class Pilot:
         self._begin_mission()
 
     def report(self, message: str) -> None:
-        self.events.append((self._now, message))
+        self.events.append((self.time, message))
 
     def land(self, reason: str) -> None:
         """Abort, and come down on the nearest free spot."""
+        self.aborted = self.aborted or reason
+        self.report(reason if self.phase == "done" else f"landing: {reason}")
         if self.phase != "done":
-            self.aborted = self.aborted or reason
-            self.report(f"landing: {reason}")
             self._begin_landing()
 
+    def stop(self, reason: str) -> None:
+        """Abort where the drone is: it is beyond control, or its motors must stop."""
+        if self.phase != "done":
+            self.phase, self.aborted = "done", self.aborted or reason
+            self.report(f"stopped: {reason}")
+
     def step(self, now: float, state: State) -> Step:
-        self._now = now
+        waiting = self._overran(now) or self.holding
         if self._origin is None:
-            self._origin, self._began = state.position.copy(), now
+            self._origin = state.position.copy()
         prediction = self.guard.observe(state.position, state.velocity, max(now - state.time, 0.0))
-        if self.phase == "spool-up":
+        if self.phase == "spool-up" and not self.holding:
             self._spool(state, self._origin)
-        elif self.phase != "done":
+        elif self.phase not in ("spool-up", "done"):
             self._advance(state, self._origin)
 
         phase = self.phase
-        if phase in ("spool-up", "done") or self._guide is None:
+        if waiting or phase in ("spool-up", "done") or self._guide is None:
             reference, nominal = Reference.at_rest(state.position), np.zeros(3)
         else:
-            reference = self._guide.reference(prediction[AHEAD], self._blocked)
+            blocked = self.decision.status not in ("passed", "limited")
+            reference = self._guide.reference(prediction[AHEAD], blocked)
             nominal = _track(reference, prediction)
-        decision = self.guard.decide(nominal)
-        self._blocked = decision.status not in ("passed", "limited")
+        decision = self.guard.decide(None if waiting and phase != "spool-up" else nominal)
+        self.decision = decision
         setpoint = self._setpoint(decision, state)
         self.hover.record(setpoint.thrust)
-        return Step(phase, reference.position, nominal, decision, setpoint)
+        margin = self.guard.margin
+        return Step(phase, reference.position, nominal, decision, setpoint, margin, self.blind)
 
     def think(self) -> None:
         """Use the idle part of the tick."""
         if self._guide is not None:
             self._guide.think()
+
+    def _overran(self, now: float) -> bool:
+        """Move the clock on, and return whether this tick calls for braking because it is late."""
+        if self._began is None:
+            self._began = now
+        late = now - self._began - self.time > _OVERRUN
+        self.time = now - self._began
+        self.overruns += late
+        return late
 
     def _setpoint(self, decision: Decision, state: State) -> Setpoint:
         if self.phase == "done":
@@ -120,12 +153,13 @@ class Pilot:
         return to_setpoint(decision.acceleration, state.yaw, heading, self.hover.hover_thrust)
 
     def _spool(self, state: State, origin: Array) -> None:
+        self._spooled += TICK
         if self.hover.spool(state, state.position[2] - origin[2]):
             start = self._plan.start
             course = Course(np.array([[*origin[:2], start[2]], start]), _TAKE_OFF_SPEED, 0.1)
             self.phase = "take-off"
             self._guide = Navigator(self._scene, self.guard.margin, origin, course, self.report)
-        elif self._now - self._began > _SPOOL_TIME:
+        elif self._spooled > _SPOOL_TIME:
             self.land("the drone does not lift at full thrust: lighten it or charge its battery")
 
     def _advance(self, state: State, origin: Array) -> None:
@@ -135,16 +169,16 @@ class Pilot:
             self.guard.scene = self._floorless
         elif state.position[2] > self._scene.limits[0, 2] + self.guard.margin:
             self.guard.scene = self._scene
-        if self.phase != "landing" or state.position[2] > origin[2] + 0.15:
+        if not self.blind and (self.phase != "landing" or state.position[2] > origin[2] + 0.15):
             self.hover.update(state)
-        headroom = min(max(THRUST_CAP / self.hover.hover_thrust, _LEAST_THRUST), MAX_THRUST)
-        if abs(headroom - self.guard.max_thrust) > 0.02:
-            self.guard.limit_thrust(headroom)
+        self._follow_headroom()
 
+        guide = self._guide
         if guide is None or not (guide.arrived or guide.failure):
             return
         if self.phase == "landing":
             self.phase, self.aborted = "done", self.aborted or guide.failure
+            self.touched_down = True
         elif guide.failure:
             self.land(("take-off failed: " if self.phase == "take-off" else "") + guide.failure)
         elif self.phase == "take-off":
@@ -152,6 +186,18 @@ class Pilot:
         else:
             self.goal_reached = True
             self._begin_landing()
+
+    def _follow_headroom(self) -> None:
+        headroom = THRUST_CAP / self.hover.hover_thrust
+        limit = min(max(headroom, _LEAST_THRUST), MAX_THRUST)
+        if abs(limit - self.guard.max_thrust) > 0.02:
+            self.guard.limit_thrust(limit)
+        self._overloaded = self._overloaded + TICK if headroom < _LEAST_HEADROOM else 0.0
+        if self._overloaded > _OVERLOADED_FOR and self.phase != "landing":
+            self.land(
+                f"too little thrust headroom: hovering takes {1 / headroom:.0%} of what the motors "
+                "give; lighten the drone or charge its battery"
+            )
 
     def _begin_mission(self) -> None:
         self.phase, self.guard.scene = "mission", self._scene

@@ -88,3 +88,28 @@ class Health(NamedTuple):
         if self.tumbled:
             return "the drone is tumbled", "Stand it upright on the floor."
         return None
+
+
+class Link(Vehicle, Protocol):
+    """A drone at the far end of a radio, which can fail in more ways than a simulated one."""
+
+    @property
+    def failure(self) -> str | None:
+        """Why the link is dead, once that is known."""
+
+    @property
+    def latency(self) -> float:
+        """The round trip, s."""
+
+    def health(self) -> Health: ...
+
+    def console(self) -> list[str]:
+        """The lines that the drone has printed since the last call."""
+
+    def tell_hover_thrust(self, thrust: float) -> None:
+        """Prepare the onboard position controller."""
+
+    def send_position(self, position: Array, yaw: float) -> None:
+        """Have the drone steer by its own estimate. Like `send`, it must be repeated."""
+
+    def emergency_stop(self) -> None: ...

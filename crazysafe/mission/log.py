@@ -1,45 +1,183 @@
-"""Logs: plain CSV, with a header and a row for each tick."""
+"""Logs: plain CSV, with a header and a row for each tick. docs/logs.md has the format."""
 
 import csv
-from collections.abc import Mapping
+import io
+import json
+from collections.abc import Iterable, Mapping
+from contextlib import suppress
+from dataclasses import dataclass
 from pathlib import Path
-from types import TracebackType
-from typing import Self
+from typing import Any, NamedTuple, Self
+
+import numpy as np
+from numpy.typing import NDArray
 
 from crazysafe.errors import InputError
 from crazysafe.files import check_writable
+from crazysafe.text import LineError, excerpt, naming, read_text, with_decimal_point
+
+FORMAT = 1
+ABOUT, EVENTS, MISSION = "about.json", "events.csv", "mission.yaml"
+"""The files in a log's folder, besides the models."""
+
+_MAX_BYTES = 500_000_000  # about seven hours of flight
 
 Row = Mapping[str, float | str]
 
 
-class LogWriter:
-    """Flushes each row as it is written, so that a killed process leaves a readable log.
+class Event(NamedTuple):
+    t: float
+    message: str
 
-    The keys of the first row are the header.
+
+def folder_of(log: Path) -> Path:
+    """The folder beside a log, which holds what was flown and what happened."""
+    return log.with_name(f"{log.stem}_files")
+
+
+class LogWriter:
+    """Writes each row through at once, so that a killed process leaves a readable log.
+
+    The header is `columns`, or else the keys of the first row. On a full disk, `write` takes back
+    the part of the row that fitted, and raises.
     """
 
-    def __init__(self, path: Path) -> None:
+    def __init__(self, path: Path, columns: Iterable[str] = ()) -> None:
         check_writable(path)
+        self._path, self._size = path, 0
         try:
-            self._file = path.open("w", encoding="utf-8", newline="")
+            self._file = path.open("wb", buffering=0)
         except OSError as error:
             raise InputError(f"cannot write {path}: {error.strerror}") from error
-        self._writer = csv.writer(self._file, lineterminator="\n")
-        self._has_header = False
+        if columns:
+            self._put(columns)
 
     def write(self, row: Row) -> None:
-        if not self._has_header:
-            self._writer.writerow(row)
-            self._has_header = True
-        self._writer.writerow(
-            value if isinstance(value, str) else round(float(value), 6) for value in row.values()
-        )
-        self._file.flush()
+        if not self._size:
+            self._put(row)
+        self._put(v if isinstance(v, str) else round(float(v), 6) for v in row.values())
+
+    def _put(self, cells: Iterable[float | str]) -> None:
+        line = io.StringIO()
+        csv.writer(line, lineterminator="\n").writerow(cells)
+        rest = data = line.getvalue().encode(errors="replace")
+        try:
+            while rest:
+                rest = rest[self._file.write(rest) :]
+        except OSError as error:
+            with suppress(OSError):
+                self._file.truncate(self._size)
+                self._file.seek(self._size)
+            raise InputError(f"cannot write {self._path}: {error.strerror}") from error
+        self._size += len(data)
 
     def __enter__(self) -> Self:
         return self
 
-    def __exit__(
-        self, kind: type[BaseException] | None, error: BaseException | None, _: TracebackType | None
-    ) -> None:
-        self._file.close()
+    def __exit__(self, *exception: object) -> None:
+        with suppress(OSError):  # nothing is buffered
+            self._file.close()
+
+
+@dataclass(frozen=True)
+class Log:
+    columns: dict[str, NDArray[Any]]
+    """Floats, or strings for a column of words. There is at least `t`, with one row or more."""
+    events: list[Event]
+    about: dict[str, Any]
+    """The content of about.json; only `format` if the CSV is all there is."""
+    mission: Path | None
+    """The copy of the mission that was run, if it was kept."""
+
+
+def read_log(path: str | Path) -> Log:
+    """Read a log, and whatever there is of its folder. Half a last row is dropped."""
+    path = Path(path)
+    header, rows = _read_table(path)
+    folder = folder_of(path)
+    about = read_about(folder)
+    with naming(path):
+        if "t" not in header or len(set(header)) < len(header):
+            raise InputError("it is not a log, whose first line names each column once, t included")
+        if not rows:
+            raise InputError("the log has no rows")
+        columns = {name: _column(name, index, rows) for index, name in enumerate(header)}
+        _check_times(columns["t"], list(rows))
+    mission = folder / MISSION
+    return Log(columns, _read_events(folder / EVENTS), about, mission if mission.exists() else None)
+
+
+def read_about(folder: Path) -> dict[str, Any]:
+    path = folder / ABOUT
+    if not path.exists():
+        return {"format": 1}
+    text = read_text(path, _MAX_BYTES)
+    with naming(path):
+        try:
+            about = json.loads(text)
+            newer = about["format"] > FORMAT
+        except (ValueError, TypeError, KeyError, RecursionError) as error:
+            raise InputError("it is damaged; without it the log can still be read") from error
+        if newer:
+            raise InputError(f"the log has format {about['format']}: update crazysafe to read it")
+    return about
+
+
+def _read_table(path: Path) -> tuple[list[str], dict[int, list[str]]]:
+    """The header, and the rows by line number. A spreadsheet may have changed the separator."""
+    text = read_text(path, _MAX_BYTES)
+    separator = max(",;\t", key=text.lstrip().partition("\n")[0].count)
+    reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True)
+    with naming(path):
+        try:
+            rows = {reader.line_num: row for row in reader if any(map(str.strip, row))}  # noqa: B035
+        except csv.Error as error:
+            raise LineError(reader.line_num, f"it is not CSV: {error}") from error
+        header = [name.strip() for name in rows.pop(min(rows), [])] if rows else []
+        if rows and not text.endswith("\n") and _is_cut(rows[max(rows)], header):
+            del rows[max(rows)]
+        for line, row in rows.items():
+            if len(row) != len(header):
+                raise LineError(line, f"{len(row)} values, under a header of {len(header)}")
+    return header, rows
+
+
+def _is_cut(last_row: list[str], header: list[str]) -> bool:
+    return len(last_row) < len(header) or last_row[-1] in ("", "-")
+
+
+def _number(cell: str) -> float | None:
+    try:
+        return float(with_decimal_point(cell.strip()) or "nan")
+    except ValueError:
+        return None
+
+
+def _column(name: str, index: int, rows: dict[int, list[str]]) -> NDArray[Any]:
+    cells = [row[index] for row in rows.values()]
+    with suppress(ValueError):
+        return np.array(cells, dtype=np.float64)
+    numbers = [_number(cell) for cell in cells]
+    if None not in numbers:
+        return np.array(numbers)
+    if name != "t" and 2 * numbers.count(None) > len(numbers):
+        return np.array([cell.strip() for cell in cells])
+    bad = numbers.index(None)
+    raise LineError(list(rows)[bad], f"{name} is {excerpt(cells[bad])}, which is not a number")
+
+
+def _check_times(times: NDArray[np.float64], lines: list[int]) -> None:
+    wrong = ~np.isfinite(times) | (times < np.maximum.accumulate(times))
+    if wrong.any():
+        raise LineError(lines[wrong.argmax()], "t must be finite, and must not go back")
+
+
+def _read_events(path: Path) -> list[Event]:
+    if not path.exists():
+        return []
+    header, rows = _read_table(path)
+    with naming(path):
+        if header[:2] != list(Event._fields):
+            raise InputError("its first line must be t,message")
+        times = _column("t", 0, rows).tolist()
+    return [Event(time, row[1]) for time, row in zip(times, rows.values(), strict=True)]

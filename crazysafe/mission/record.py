@@ -15,8 +15,10 @@ _BETWEEN_TICKS = np.linspace(0.0, 1.0, 4, endpoint=False)[:, None, None]
 
 
 def judged_position(tick: Tick) -> Array:
-    """The truth where a simulator tells it, and otherwise the estimate."""
-    return tick.state.position if tick.true_position is None else tick.true_position
+    """The truth where a simulator tells it, otherwise the estimate, and NaN without either."""
+    if tick.true_position is not None:
+        return tick.true_position
+    return np.full(3, math.nan) if tick.step.blind else tick.state.position
 
 
 def log_row(world: World, tick: Tick) -> Row:
@@ -39,6 +41,9 @@ def log_row(world: World, tick: Tick) -> Row:
         **_axes("a", step.decision.acceleration),
         **{f"{name}_cmd": value for name, value in step.setpoint._asdict().items()},
         "hover_thrust": tick.hover_thrust,
+        "margin": step.margin,
+        "age": tick.age,
+        "blind": step.blind,
         "phase": step.phase,
         "status": step.decision.status,
     }

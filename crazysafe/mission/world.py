@@ -82,8 +82,11 @@ class World:
         plan = Plan(np.array(mission.start), guide or navigator, heading, mission.floor)
         return Pilot(Guard(scene, mission.margin, delay), plan)
 
-    def simulated_drone(self, seed: int) -> SimulatedDrone:
-        """A typical drone of the mission's airframe, standing below the start."""
-        plant = Plant(self.airframe.hover_thrust, self.airframe.thrust_lag)
-        body = Quadrotor(plant, self.pad, math.radians(self.mission.yaw_deg), self.mission.floor)
+    def simulated_drone(
+        self, seed: int, spot: Array | None = None, delay: float = Plant.delay
+    ) -> SimulatedDrone:
+        """A typical drone of the mission's airframe, on the floor below `spot` or the start."""
+        plant = Plant(self.airframe.hover_thrust, self.airframe.thrust_lag, delay=delay)
+        stand = self.pad if spot is None else [*spot[:2], self.mission.floor]
+        body = Quadrotor(plant, stand, math.radians(self.mission.yaw_deg), self.mission.floor)
         return SimulatedDrone(body, np.random.default_rng(seed))

@@ -1,11 +1,17 @@
 """A virtual drone that remembers its true flight."""
 
+import math
+from typing import NamedTuple
+
 import numpy as np
 
 from crazysafe.drone.airframe import AIRFRAMES, DEFAULT_AIRFRAME
 from crazysafe.drone.virtual.faults import parse_fault
 from crazysafe.drone.virtual.firmware import Firmware
 from crazysafe.drone.virtual.server import VirtualDrone
+from crazysafe.mission.files import load_mission
+from crazysafe.mission.flight import Summary
+from crazysafe.mission.world import World
 
 
 def firmware_with(*faults, position=(0, 0, 0), yaw=0.0, airframe=DEFAULT_AIRFRAME, seed=0):
@@ -44,3 +50,34 @@ class Rig(VirtualDrone):
     def inject(self, *faults):
         """Replace the faults that can come and go."""
         self.firmware.faults.schedule = [parse_fault(fault) for fault in faults]
+
+
+def chair_world(name="chair-headrest", **changes):
+    return World.load(load_mission(name).model_copy(update=changes))
+
+
+def standing(world):
+    """How a virtual drone stands for a mission."""
+    yaw = math.radians(world.mission.yaw_deg)
+    return {"position": world.pad, "yaw": yaw, "airframe": world.mission.airframe}
+
+
+class Outcome(NamedTuple):
+    world: World
+    firmware: Firmware
+    track: Track
+    summary: Summary
+    rows: list
+
+    @property
+    def clearance(self):
+        """From the propeller tips to the mesh, by where the drone really was."""
+        return self.world.clearance(self.track.positions).min()
+
+    def assert_landed_safely(self, impact=0.7):
+        assert self.clearance > 0
+        assert self.track.landed
+        assert self.track.impact < impact
+        assert self.track[-1].thrust < 0.11
+        assert self.firmware.supervisor.can_be_armed
+        assert self.firmware.commander.bad_setpoints == 0

@@ -37,11 +37,13 @@ def test_the_compressed_quaternion_gives_the_true_angles(angles):
     assert firmware.variables()["stateEstimate.pitch"] == pytest.approx(-math.degrees(angles[1]))
 
 
-def test_a_frozen_estimate_under_new_stamps_grows_old():
+def test_a_frozen_estimate_under_new_stamps_grows_old_and_then_counts_as_nan():
     values, telemetry = firmware_with().variables(), Telemetry()
     telemetry.take_state(0, values, 0.0)
-    telemetry.take_state(500, values, 0.5)
+    telemetry.take_state(100, values, 0.1)
     assert telemetry.state.time == 0.0
+    telemetry.take_state(500, values, 0.5)
+    assert math.isnan(telemetry.state.position[0])
 
 
 def test_a_nan_variance_is_unbounded_uncertainty():

@@ -1,53 +1,99 @@
 """`crazysafe fly`"""
 
-from contextlib import ExitStack
+import sys
 from dataclasses import asdict
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from crazysafe.cli.checklist import format_checklist
 from crazysafe.cli.output import JsonFlag, MissionArgument, note, print_json, print_table
 from crazysafe.errors import InputError
-from crazysafe.files import check_writable
 
 if TYPE_CHECKING:
     from crazysafe.mission.flight import Summary
+    from crazysafe.mission.log import Event
 
 
 def command(
     mission: MissionArgument,
     sim: Annotated[bool, typer.Option("--sim", help="A dry run in the simulator.")] = False,
+    uri: Annotated[
+        str | None, typer.Option(help="Fly this drone, as `crazysafe scan` lists it.")
+    ] = None,
     no_filter: Annotated[
         bool, typer.Option("--no-filter", help="Fly the reference as it is, into the obstacle.")
     ] = False,
+    yes: Annotated[bool, typer.Option("--yes", help="Arm without asking.")] = False,
+    allow_unsafe: Annotated[
+        bool,
+        typer.Option(
+            "--allow-unsafe",
+            help="Over a link, accept --no-filter, a failed audit, too small a model radius, "
+            "or a failed dry run.",
+        ),
+    ] = False,
     seed: Annotated[int, typer.Option(min=0, help="Seeds the simulator's noise.")] = 0,
-    log: Annotated[Path | None, typer.Option(help="Write a CSV row for each tick.")] = None,
+    log: Annotated[
+        Path | None,
+        typer.Option(help="Write a CSV row for each tick. Over a link, the default is in ./logs."),
+    ] = None,
     as_json: JsonFlag = False,
 ) -> None:
-    """Fly a mission: take off, follow its waypoints through the safety filter, and land."""
+    """Fly a mission: take off, follow its waypoints through the safety filter, and land.
+
+    Ctrl-C lands. A second Ctrl-C stops the motors.
+    """
+    from crazysafe.mission.archive import Archive, default_log
+    from crazysafe.mission.controls import Controls
     from crazysafe.mission.files import find_mission, load_mission
-    from crazysafe.mission.flight import fly
-    from crazysafe.mission.log import LogWriter
+    from crazysafe.mission.flight import fly_simulated
     from crazysafe.mission.world import World
 
-    if not sim:
+    if sim == (uri is not None):
         raise InputError("give either --sim or --uri URI")
-    world = World.load(load_mission(mission))
+    source = find_mission(mission)
+    world, controls = World.load(load_mission(mission)), Controls()
     world.check_start()
-    with ExitStack() as stack:
-        sinks = []
-        if log is not None:
-            check_writable(log, find_mission(mission), *(e.model for e in world.mission.obstacles))
-            sinks.append(stack.enter_context(LogWriter(log)).write)
-        summary = fly(world, world.simulated_drone(seed), world.pilot(not no_filter), sinks)
+    about = {"kind": "drone", "filtered": not no_filter}
+    if uri is None:
+        archive = log and Archive(log, world.mission, about | {"seed": seed}, [source])
+        with controls.on_signals():
+            pilot = world.pilot(not no_filter)
+            summary = fly_simulated(world, pilot, seed, archive, [_tell], controls)
+    else:
+        from crazysafe.mission.link_flight import Operator, fly_over_link
+        from crazysafe.mission.preflight import Preflight
+
+        archive = Archive(log or default_log(source), world.mission, about | {"uri": uri}, [source])
+        operator = Operator(
+            show=lambda checks: note(format_checklist(checks)),
+            confirm=lambda: yes or _confirm(),
+            controls=controls,
+            listeners=[_tell],
+            while_armed=controls.on_signals,
+        )
+        preflight = Preflight(world, not no_filter, allow_unsafe)
+        summary = fly_over_link(preflight, uri, archive, operator)
+        note(f"The log is {archive.path}")
     show(summary, as_json)
     raise typer.Exit(0 if summary.succeeded else 1)
 
 
+def _confirm() -> bool:
+    note("Ctrl-C will land, and a second Ctrl-C will stop the motors. Arm and take off? [y/N]")
+    answer = sys.stdin.readline() if sys.stdin else ""
+    if not answer:
+        note("Nobody answered. To fly without the question, give --yes.")
+    return answer.strip().lower() in ("y", "yes")
+
+
+def _tell(event: "Event") -> None:
+    note(f"{event.t:6.2f} s  {event.message}")
+
+
 def show(summary: "Summary", as_json: bool) -> None:
-    for event in summary.events:
-        note(event)
     if as_json:
         print_json(asdict(summary))
         return

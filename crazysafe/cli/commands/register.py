@@ -22,7 +22,7 @@ def command(
             "Default: the object's upper corners.",
         ),
     ] = None,
-    json: JsonFlag = False,
+    as_json: JsonFlag = False,
 ) -> None:
     """Measure where an obstacle stands, by carrying the drone to known points of it."""
     import numpy as np
@@ -53,7 +53,7 @@ def command(
         "residual_m": found.residual,
         "moved_m": registration.displacement(geometry, found.pose, entries[obstacle - 1].pose),
     }
-    (print_json if json else _show)(summary)
+    (print_json if as_json else _show)(summary)
     if found.residual > registration.MOST_RESIDUAL:
         raise CrazysafeError(
             f"the points miss by up to {1000 * found.residual:.0f} mm, so do not use this pose. "

@@ -17,7 +17,7 @@ def command(
             help="A UDP port on this machine to try; may be repeated. Default: 19850 to 19859.",
         ),
     ] = None,
-    json: JsonFlag = False,
+    as_json: JsonFlag = False,
 ) -> None:
     """List the URIs of the drones in reach: by radio, on USB, and virtual."""
     from crazysafe.drone.link.scan import VIRTUAL_PORTS, scan
@@ -25,7 +25,7 @@ def command(
     found = scan(address, port or VIRTUAL_PORTS)
     for problem in found.problems:
         note(f"note: {problem}")
-    if json:
+    if as_json:
         print_json({"uris": found.uris})
     elif found.uris:
         print(*found.uris, sep="\n")

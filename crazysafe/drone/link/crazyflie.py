@@ -18,7 +18,7 @@ from crazysafe.errors import LinkError
 _FULL_SCALE = 65535
 _LEAST_THRUST = 7500  # a motor that is asked for less than 7000 stops
 _RESUBSCRIBE_AFTER = 1.0  # s; the firmware deletes its log blocks after so long without radio
-_FLYING_CLEARS_WITHIN = 3.5  # s; nominally 2
+_FLYING_CLEARS_WITHIN = 2.8  # s; nominally 2
 _ONBOARD_DESCENT = 0.3  # m/s on average
 _BELOW_FLOOR = 0.1  # m; the onboard controller lags its plan, and the motors stop when that ends
 
@@ -35,7 +35,7 @@ def to_cflib(setpoint: Setpoint) -> tuple[float, float, float, int]:
 class CrazyflieLink:
     """Entering connects and starts the telemetry. Leaving lands the drone if need be.
 
-    No method blocks for long, and a dead link shows in `failure`, not as an exception.
+    No method can hang, and a dead link shows in `failure`, not as an exception.
     """
 
     def __init__(self, uri: str) -> None:
@@ -157,12 +157,17 @@ class CrazyflieLink:
         self._powered = True
         self._connection.post_setpoint(lambda: self._cf.commander.send_position_setpoint(*goal))
 
-    def land_onboard(self, height: float) -> float:
-        """Have the drone land straight down from `height` m above the floor, needing no link.
+    def land_onboard(self) -> None:
+        """The last resort: if the motors run, have the drone land straight down by itself.
 
-        Returns the time at which its motors stop. Any setpoint before then aborts the landing.
+        It returns when the drone is down, since any setpoint before then would abort the landing.
         """
-        duration = 1.0 + (min(max(height, 0.0), 3.0) if height >= 0 else 1.0) / _ONBOARD_DESCENT
+        if not self._powered:
+            return
+        height = float(self.state().position[2]) - self._floor
+        duration = (
+            1.0 + (min(abs(height), 3.0) if math.isfinite(height) else 1.0) / _ONBOARD_DESCENT
+        )
 
         def hand_over() -> None:
             # In this order: released first, the idle planner would stop the motors.
@@ -172,7 +177,8 @@ class CrazyflieLink:
 
         self._connection.post(hand_over)
         self._powered, self._landed_at = False, self.now() + duration
-        return self._landed_at
+        while not self.failure and self.next_tick() < self._landed_at:
+            pass
 
     def emergency_stop(self) -> None:
         """Stop the motors at once. The drone falls, and stays locked until it is restarted."""
@@ -195,7 +201,7 @@ class CrazyflieLink:
         wait_until(lambda: self.failure or (telemetry.state and telemetry.health), PATIENCE)
         if not (telemetry.state and telemetry.health):
             cause = self.failure or "Close any other program that is connected, and restart it"
-            raise LinkError(f"{self.uri} connected, but sends no telemetry. {cause}")
+            raise LinkError(f"{self.uri} sends no telemetry. {cause}")
 
     def _add_block(self, block: Block, take: Callable[[int, dict, float], None]) -> None:
         config = LogConfig(take.__name__, block.period_ms)
@@ -221,10 +227,7 @@ class CrazyflieLink:
 
         It counts as flying for 2 s after its motors stop, and locks if setpoints end before that.
         """
-        if self._powered:
-            self.land_onboard(float(self.state().position[2]) - self._floor)
-        while not self.failure and self.next_tick() < self._landed_at:
-            pass
+        self.land_onboard()
         began = self.now()
         while not self.failure and self.next_tick() < began + _FLYING_CLEARS_WITHIN:
             self.send(MOTORS_OFF)

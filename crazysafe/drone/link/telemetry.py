@@ -28,6 +28,7 @@ STATIONS = Block(250, (), _STATIONS)
 
 _WRAP = 2**24  # ms
 _CLOCK_DRIFT = 5e-4  # the most that the drone's clock may lose on ours, s/s
+_FROZEN_AFTER = 0.2  # s
 _LOW_POWER = 3
 
 
@@ -66,12 +67,13 @@ class Telemetry:
 
     def __init__(self) -> None:
         self.state: State | None = None
-        """It holds NaN when the drone's estimate does."""
+        """It holds NaN when the drone's estimate does, or has frozen."""
         self.health: Health | None = None
         self.stations: Stations | None = None
         self.console: deque[str] = deque(maxlen=1000)
         """Whole lines that nobody has taken yet."""
         self._state_clock, self._health_clock = DroneClock(), DroneClock()
+        self._position, self._moved_at = np.full(3, math.nan), 0.0
         self._unfinished_line = ""
 
     def take_state(self, stamp: int, values: Mapping[str, float], arrival: float) -> None:
@@ -80,8 +82,12 @@ class Telemetry:
             return
         position = np.array([values[name] for name in _POSITION])
         velocity = np.array([values[name] for name in _VELOCITY]) / 1000
-        if self.state and velocity.any() and (position == self.state.position).all():
+        if not velocity.any() or (position != self._position).any():
+            self._position, self._moved_at = position, time
+        elif time - self._moved_at < _FROZEN_AFTER:
             return  # moving, yet in the very same place: an old estimate under a new stamp
+        else:
+            position = np.full(3, math.nan)
         self.state = State(time, position, velocity, *_angles(int(values["stateEstimateZ.quat"])))
 
     def take_health(self, stamp: int, values: Mapping[str, float], arrival: float) -> None:

@@ -8,7 +8,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from crazysafe.drone.airframe import AIRFRAMES, DEFAULT_AIRFRAME, GRAVITY, Airframe
+from crazysafe.constants import GRAVITY
+from crazysafe.drone.airframe import AIRFRAMES, DEFAULT_AIRFRAME, Airframe
 from crazysafe.drone.physics import Plant, Quadrotor
 from crazysafe.drone.vehicle import MOTORS_OFF, Setpoint
 from crazysafe.drone.virtual.battery import Battery

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable
 
-from crazysafe.drone.airframe import GRAVITY
+from crazysafe.constants import GRAVITY
 
 _LEVEL_AFTER, _LOCK_AFTER = 0.5, 2.0  # s without a setpoint
 _FLYING_FOR = 2.0  # s after the motors were last above idle

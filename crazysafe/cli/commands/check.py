@@ -1,0 +1,27 @@
+"""`crazysafe check`"""
+
+from typing import Annotated
+
+import typer
+
+from crazysafe.cli.checklist import format_checklist
+from crazysafe.cli.output import JsonFlag, MissionArgument, print_json
+
+
+def command(
+    mission: MissionArgument,
+    uri: Annotated[str | None, typer.Option(help="Check this drone too. No motor turns.")] = None,
+    as_json: JsonFlag = False,
+) -> None:
+    """Go through the preflight checklist, with a remedy for each failure."""
+    from crazysafe.drone.checklist import passed
+    from crazysafe.mission.files import load_mission
+    from crazysafe.mission.preflight import Preflight
+    from crazysafe.mission.world import World
+
+    checks = Preflight(World.load(load_mission(mission))).run(uri)
+    if as_json:
+        print_json({"passed": passed(checks), "checks": [check._asdict() for check in checks]})
+    else:
+        print(format_checklist(checks))
+    raise typer.Exit(0 if passed(checks) else 1)
