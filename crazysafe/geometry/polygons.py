@@ -2,6 +2,7 @@
 
 import mapbox_earcut
 import numpy as np
+from numpy.typing import NDArray
 
 from crazysafe.arrays import Array, Indices
 from crazysafe.errors import InputError
@@ -29,12 +30,17 @@ def triangulate(vertices: Array, corners: Indices, sizes: Indices) -> Indices:
     return np.concatenate(triangles)
 
 
+def is_position(points: Array) -> NDArray[np.bool_]:
+    """False for each row with NaN, infinity, or a huge number that stands for either."""
+    return np.asarray((np.abs(points) < 1e30).all(axis=1))
+
+
 def check_corners(vertices: Array, corners: Indices) -> None:
     """Refuse faces on vertices that are missing or not finite: dropping them would open holes."""
     missing = corners[(corners < 0) | (corners >= len(vertices))]
     if len(missing):
         raise InputError(f"a face uses vertex {missing[0]}, and there are only {len(vertices):,}")
-    is_usable = (np.abs(vertices) < 1e30).all(axis=1)
+    is_usable = is_position(vertices)
     if not is_usable[corners].all():
         vertex = vertices[corners[~is_usable[corners]][0]]
         raise InputError(f"a face has a corner at {vertex.tolist()}, which is not a position")
@@ -72,4 +78,6 @@ def _clip_ears(vertices: Array, polygon: Indices, normal: Array) -> Indices:
         return triangles
     # Earcut skips a corner that is in line with its neighbours, though it may be off the plane.
     skipped = np.setdiff1d(np.arange(len(polygon)), ears)
-    return np.concatenate([triangles, polygon[(skipped[:, None] + (-1, 0, 1)) % len(polygon)]])
+    return np.concatenate(
+        [triangles, polygon[(skipped.astype(np.int64)[:, None] + np.arange(-1, 2)) % len(polygon)]]
+    )

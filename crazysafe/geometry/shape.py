@@ -40,7 +40,7 @@ class Geometry:
         if self.is_cloud:
             distance, index = self._tree.query(queries)
             return distance, self.vertices[index]
-        squared, _, nearest = self._tree.squared_distance(self.vertices, self.faces, queries)
+        squared, _, nearest = self._tree.squared_distance(self.vertices, self._simplices, queries)
         return np.sqrt(squared), nearest
 
     def distance(self, points: ArrayLike) -> Array:
@@ -56,8 +56,25 @@ class Geometry:
         import igl
 
         tree = igl.AABB()
-        tree.init(self.vertices, self.faces)
+        tree.init(self.vertices, self._simplices)
         return tree
+
+    @cached_property
+    def _simplices(self) -> Indices:
+        """The faces, with each whose corners are in line replaced by its longest edge.
+
+        Rounding makes libigl overstate the distance to such a face by up to the face's length.
+        """
+        simplices = np.array(self.faces, dtype=np.int64)
+        for start in range(0, len(simplices), 100_000):
+            faces = simplices[start : start + 100_000]
+            edges = self.vertices[np.roll(faces, -1, axis=1)] - self.vertices[faces]
+            squared = np.einsum("fei,fei->fe", edges, edges)
+            twice_area = np.linalg.norm(np.cross(edges[:, 0], edges[:, 1]), axis=1)
+            flat = np.flatnonzero(twice_area <= 1e-9 * squared.max(axis=1))
+            ends = (squared[flat].argmax(axis=1)[:, None] + np.array([0, 1, 1])) % 3
+            faces[flat] = faces[flat[:, None], ends]
+        return simplices
 
     def __reduce__(self) -> tuple[Any, ...]:
         # libigl's tree cannot be pickled; a worker process builds its own.

@@ -6,7 +6,7 @@ from numpy.typing import NDArray
 from crazysafe.arrays import Array, Indices
 from crazysafe.errors import InputError
 from crazysafe.geometry.limits import check_count
-from crazysafe.geometry.polygons import check_corners
+from crazysafe.geometry.polygons import check_corners, is_position
 from crazysafe.geometry.shape import Geometry
 
 
@@ -28,7 +28,7 @@ def tidy_mesh(vertices: Array, faces: Indices) -> Geometry:
 def tidy_cloud(points: Array, normals: Array | None = None) -> Geometry:
     """Drop repeated points, and the NaN and infinite ones by which scanners mark no return."""
     check_count(len(points), "points")
-    rows = np.flatnonzero((np.abs(points) < 1e30).all(axis=1))
+    rows = np.flatnonzero(is_position(points))
     rows = rows[_distinct(points[rows])[0]]
     if len(rows) < 3:
         raise InputError(f"it has no faces and {len(rows)} usable points, which is not a shape")

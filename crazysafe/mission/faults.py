@@ -90,7 +90,7 @@ def _shown(value: Any) -> str:
 def _valid_keys(schema: type[BaseModel], location: Location) -> list[str]:
     sections = [schema]
     for part in location:
-        fields = [each.model_fields[part] for each in sections if part in each.model_fields]  # type: ignore[index]
+        fields = [each.model_fields[part] for each in sections if part in each.model_fields]
         sections = [found for each in fields for found in _sections(each.annotation)] or sections
     return list(dict.fromkeys(key for each in sections for key in each.model_fields))
 

@@ -53,6 +53,7 @@ FAULTS = [
     ("a.xyz", "n/a 0 0\n" + rows(BOX), "line 1: 'n/a' is not a number"),
     ("a.xyz", rows(BOX) + "1 2", "line 9: expected 3 columns"),
     ("a.xyz", "0.100 0.200 0.300\n" * 9 + "0.100 0.200 0.3", "cut short"),
+    ("a.xyz", "1 2 3.00e-01\n" * 9 + "1 2 3.00e-0", "cut short"),
     ("a.xyz", rows(np.column_stack([range(8), BOX])), "first column counts"),
     ("a.xyz", "nan nan nan\n" * 5, "0 usable points"),
     ("a.gltf", gltf(extensionsRequired=["KHR_draco_mesh_compression"]), "KHR_draco"),

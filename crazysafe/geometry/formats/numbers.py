@@ -13,6 +13,7 @@ LineOf = Callable[[int], int]
 """The line in the file of the row with this index."""
 
 _WINDOWS_NAN = re.compile(r"1\.#\w+|nan\(\w+\)", re.IGNORECASE)
+_DECIMALS = re.compile(r"[.,]\d+([eE][+-]?\d+)?$")
 _CHUNK_ROWS = 50_000
 
 
@@ -56,15 +57,18 @@ def parse_table(rows: Sequence[str], width: int, line_of: LineOf) -> Array:
 
 
 def check_last_number(text: str) -> None:
-    """Refuse a table that stops, with no line end, inside a number of fixed precision."""
-    if text[-1:].isspace():
-        return
+    """Refuse a table whose last row has no line end, and fewer decimals than the rows above."""
     rows = text[-4000:].split("\n")[1:]
-    *earlier, last = [len(re.split("[.,]", row.rstrip())[-1]) for row in rows] or [0]
-    has_decimals = all(re.search(r"[.,]\d+\s*$", row) for row in rows[:-1])
-    same_length = len(earlier) >= 5 and len(set(earlier)) == 1
-    if has_decimals and same_length and (last < earlier[0] or not re.search(r"[.,]\d+$", rows[-1])):
-        raise cut_short(f"it stops inside the last number of {excerpt(rows[-1])}")
+    if text[-1:].isspace() or len(rows) < 6:
+        return
+    *earlier, last = [
+        len(found[0]) if (found := _DECIMALS.search(row.rstrip())) else 0 for row in rows
+    ]
+    slack = 0 if len(set(earlier)) == 1 else 3  # where the precision is not fixed
+    if last < min(earlier) - slack:
+        raise cut_short(
+            f"it stops inside the row {excerpt(rows[-1])}; if that is whole, end it with a line break"
+        )
 
 
 def _respelt(text: str) -> str:

@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 from crazysafe.arrays import Array, Indices
 from crazysafe.errors import InputError
+from crazysafe.geometry.polygons import is_position
 from crazysafe.geometry.shape import Geometry
 
 _END_MARK = re.compile(r"^\s*#\s*(end|end of file|eof)\W*\Z", re.IGNORECASE | re.MULTILINE)
@@ -77,7 +78,7 @@ def _could_be_cut(text: str, corners: Indices, sizes: Indices) -> bool:
 
 def _has_lost_part(unused: Array, geometry: Geometry, is_open: bool) -> bool:
     """Whether unused vertices stand beside the surface, as those of a missing part would."""
-    unused = unused[(np.abs(unused) < 1e30).all(axis=1)]
+    unused = unused[is_position(unused)]
     if not len(unused):
         return False
     sample = unused[:: 1 + len(unused) // 2000]

@@ -31,7 +31,7 @@ def read_xyz(data: bytes) -> Geometry:
     named = _named_axes(lines[:first], separator, len(sample))
     pick = itemgetter(*(named or (0, 1, 2)), *_normal_columns(sample, named))
     rows = []
-    for index in filled:
+    for index in filled.tolist():
         cells = _cells(lines[index], separator)
         if len(cells) != len(sample) or len(cells) < 3:
             expected = f"expected {max(len(sample), 3)} columns"
