@@ -67,7 +67,7 @@ def check_last_number(text: str) -> None:
     slack = 0 if len(set(earlier)) == 1 else 3  # where the precision is not fixed
     if last < min(earlier) - slack:
         raise cut_short(
-            f"it stops inside the row {excerpt(rows[-1])}; if that is whole, end it with a line break"
+            f"it stops inside the row {excerpt(rows[-1])}; if it is whole, add a line break"
         )
 
 
