@@ -10,12 +10,17 @@ from crazysafe.errors import CrazysafeError, InputError
 
 if TYPE_CHECKING:
     from crazysafe.safety.filter import SafetyFilter
+    from crazysafe.safety.scene import Obstacle
     from crazysafe.surface.model_file import load_model
 
-__all__ = ["CrazysafeError", "InputError", "SafetyFilter", "load_model"]
+__all__ = ["CrazysafeError", "InputError", "Obstacle", "SafetyFilter", "load_model"]
 
 # Imported on first use, so that `crazysafe --help` does not wait for NumPy and numba.
-_HOMES = {"SafetyFilter": "safety.filter", "load_model": "surface.model_file"}
+_HOMES = {
+    "Obstacle": "safety.scene",
+    "SafetyFilter": "safety.filter",
+    "load_model": "surface.model_file",
+}
 
 
 def __getattr__(name: str) -> Any:

@@ -3,11 +3,14 @@ import os
 from pathlib import Path
 from typing import NamedTuple
 
+import numpy as np
 import pytest
+import trimesh
 
 import crazysafe
 from crazysafe.cli.app import main
 from crazysafe.files import shipped
+from crazysafe.geometry.shape import Geometry
 
 
 class Outcome(NamedTuple):
@@ -33,6 +36,13 @@ def data():
 def chair():
     """The shipped chair's model."""
     return crazysafe.load_model(shipped("models") / "chair.npz")
+
+
+@pytest.fixture(scope="session")
+def chair_mesh():
+    """The chair as trimesh reads it, for judging independently of the model file."""
+    mesh = trimesh.load_mesh(shipped("models") / "chair.obj")
+    return Geometry(np.array(mesh.vertices), np.array(mesh.faces))
 
 
 @pytest.fixture

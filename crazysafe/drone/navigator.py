@@ -67,6 +67,11 @@ class Navigator:
         self._search: Job[Array | None] | None = None
         self._hold = Reference.at_rest(start)
         self._follow(start[None])
+        if (inside := np.flatnonzero(scene.clearance(course.waypoints[:-1]) < 0)).size:
+            more = f" and {len(inside) - 1} more" if len(inside) > 1 else ""
+            report(
+                f"waypoint {inside[0] + 1}{more} cannot be visited safely, and will be passed by"
+            )
 
     def reference(self, position: Array, blocked: bool) -> Reference:
         if self._search is not None or self.failure:

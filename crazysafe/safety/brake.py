@@ -6,7 +6,7 @@ import numpy as np
 from numba import njit
 
 from crazysafe.arrays import Array
-from crazysafe.safety.limits import feasible_share
+from crazysafe.safety.limits import feasible_radius, feasible_share
 from crazysafe.safety.predictor import (
     ACCELERATION,
     AHEAD_VELOCITY,
@@ -32,7 +32,12 @@ _SLOW_LAG = 0.17
 """s. The longest lag, plus the delay that the predictor may have missed."""
 _WEAK_GAIN = 0.75
 """The share of its braking that the weakest drone delivers in a tail wind."""
-_DOUBT_TIME = 0.2
+_DOUBT = 0.008
+"""m for each m/s²."""
+_DOUBT_MEMORY, _DOUBT_TIME = 0.3, 0.2
+"""How long doubt takes to fade, and to build up along a path, s."""
+_DECELERATION = 3.3
+"""About what the path achieves, m/s²."""
 _SPACING = 0.04
 _STEP = 0.02
 _STOPPED = 0.03
@@ -81,8 +86,9 @@ def brake_path(prediction: Array, limits: Array, command: Array, period: float) 
 
     path = np.empty((_MAX_POINTS, 5))
     count, arc, time, dt = 0, 0.0, 0.0, period
+    rise, step_rise = 1.0 - math.exp(-dt / _SLOW_LAG), 1.0 - math.exp(-_STEP / _SLOW_LAG)
+    always_feasible = min(feasible_radius(limits, still), feasible_radius(limits, hold))
     while True:
-        rise = 1.0 - math.exp(-dt / _SLOW_LAG)
         speed = unsettled = 0.0
         for axis in range(3):
             a[axis] += rise * (want[axis] - a[axis])
@@ -102,24 +108,52 @@ def brake_path(prediction: Array, limits: Array, command: Array, period: float) 
         if stopped or count == _MAX_POINTS - 1 or not time < _MAX_TIME:
             _mark(path[count], p, v, -1.0 / BRAKE_GAIN, arc, time)
             return path[: count + 1]
-        share = min(feasible_share(limits, still, stop), feasible_share(limits, hold, stop))
+        share = 1.0
+        if BRAKE_GAIN * math.sqrt(unsettled) > always_feasible:
+            share = min(feasible_share(limits, still, stop), feasible_share(limits, hold, stop))
         for axis in range(3):
             want[axis] = _WEAK_GAIN * share * stop[axis]
-        dt = _STEP
+        dt, rise = _STEP, step_rise
 
 
-@njit("Tuple((f8, i8))(f8[:, ::1], f8[::1], f8, f8)", cache=True)
-def tightest(path: Array, clearance: Array, margin: float, doubt: float) -> tuple[float, int]:
-    """The least slack (clearance over what is needed) along a path, and the index of its point.
+@njit("f8(f8[:, ::1], f8, f8)", cache=True)
+def next_doubt(prediction: Array, doubt: float, period: float) -> float:
+    """The likely error of a braking path, m: it follows the acceleration up, and fades slowly.
 
-    Each point needs `margin`, the widening, and as much of `doubt` as has had time to build up.
+    The drone's lag and gain are only roughly known, and show the more the harder it manoeuvres.
     """
-    least, where = math.inf, 0
+    squared = 0.0
+    for axis in range(3):
+        squared += (prediction[ACCELERATION, axis] + prediction[DISTURBANCE, axis]) ** 2
+    return max(_DOUBT * math.sqrt(squared), doubt * (1 - period / _DOUBT_MEMORY))
+
+
+@njit(cache=True)
+def lever(time: float, length: float) -> float:
+    """About how far a change of 1 m/s moves the point at `time` on a path of `length`, in s."""
+    stopping = math.sqrt(2 * length / _DECELERATION) + 0.1
+    return max(min(time * time / (time + 2 * LAG), stopping), 0.02)
+
+
+@njit("Tuple((f8, i8, f8))(f8[:, ::1], f8[::1], f8, f8)", cache=True)
+def tightest(
+    path: Array, clearance: Array, margin: float, doubt: float
+) -> tuple[float, int, float]:
+    """The least slack along a path, then the index of its most pressing point, and its allowance.
+
+    Slack is clearance beyond `margin`, the widening, and as much of `doubt` as has built up.
+    The allowance is slack over `lever`: the change of velocity that would use the slack up.
+    """
+    least = lowest = pressing = math.inf
+    where = 0
     for i in range(len(path)):
         slack = clearance[i] - margin - min(WIDENING * path[i, ARC], MAX_WIDENING)
         slack -= doubt * min(path[i, TIME] / _DOUBT_TIME, 1.0)
         if math.isnan(slack):
-            return -math.inf, i
-        if slack < least:
-            least, where = slack, i
-    return least, where
+            return -math.inf, i, -math.inf
+        least = min(least, slack)
+        allowance = slack / lever(path[i, TIME], path[-1, ARC])
+        score = allowance if slack > 0.0 else slack
+        if score < lowest:
+            lowest, where, pressing = score, i, allowance
+    return least, where, pressing

@@ -5,7 +5,7 @@ import math
 from numba import njit
 
 from crazysafe.arrays import Array
-from crazysafe.safety.brake import ARC, BRAKE_GAIN, MAX_WIDENING, TIME, WIDENING
+from crazysafe.safety.brake import ARC, MAX_WIDENING, WIDENING
 from crazysafe.safety.predictor import AHEAD_VELOCITY, DISTURBANCE, GAIN, LAG
 
 K0, K1 = 15.0, 8.0
@@ -17,8 +17,6 @@ _SLACK_RATE = 6.0
 """How fast the braking path may use up its slack, 1/s."""
 _MAX_SWERVE = 1.0
 """The most that a lack of slack may add to the braking command, m/s²."""
-_DECELERATION = 3.3
-"""About what the braking path achieves, m/s²."""
 
 
 @njit("f8(f8[:, ::1], f8)", cache=True)
@@ -33,34 +31,36 @@ def reach(prediction: Array, margin: float) -> float:
 def exponential_row(row: Array, prediction: Array, h: float, slope: Array, bend: Array) -> None:
     """h'' + K1·h' + K0·h ≥ 0 at the look-ahead state, for h, its gradient and its Hessian.
 
-    There h' = ∇h·v and h'' = vᵀ∇²h·v + ∇h·(GAIN·u + d).
+    There h' = ∇h·v and h'' = vᵀ∇²h·v + ∇h·(GAIN·u + d). Only a positive vᵀ∇²h·v is used: a
+    distance curves downward only across the ridge between two surfaces, where the term is huge,
+    brief and would jolt the drone. The braking path sees the second surface in good time.
     """
     v = prediction[AHEAD_VELOCITY]
     steepness = math.sqrt(slope[0] ** 2 + slope[1] ** 2 + slope[2] ** 2)
     drift = K0 * max(h, _DEEPEST * steepness)
+    curving = 0.0
     for i in range(3):
         row[i] = slope[i] * GAIN[i]
         drift += slope[i] * (K1 * v[i] + prediction[DISTURBANCE, i])
         for j in range(3):
-            drift += v[i] * bend[i, j] * v[j]
-    row[3] = -drift
+            curving += v[i] * bend[i, j] * v[j]
+    row[3] = -drift - max(curving, 0.0)
 
 
 @njit("void(f8[::1], f8[:, ::1], f8[::1], f8[::1], f8, f8[::1])", cache=True)
 def braking_row(
-    row: Array, prediction: Array, brake: Array, point: Array, slack: float, slope: Array
+    row: Array, prediction: Array, brake: Array, point: Array, allowance: float, slope: Array
 ) -> None:
-    """slack' ≥ −rate·slack at the tightest `point` of the braking path, with gradient `slope`.
+    """slack' ≥ −rate·slack at the most pressing `point` of the braking path, with gradient `slope`.
 
-    Braking leaves that point where it is; any other u moves it at about lever·(u − brake).
+    Braking leaves that point where it is; any other u moves it at about lever·(u − brake),
+    and `allowance` is slack / lever.
     This row lets the drone approach the brake check's limit smoothly instead of hitting it.
     """
     v = prediction[AHEAD_VELOCITY]
     speed = math.sqrt(v[0] ** 2 + v[1] ** 2 + v[2] ** 2)
-    time = point[TIME]
-    lever = min(time * time / (time + 2 * LAG), speed / _DECELERATION + 1 / BRAKE_GAIN)
     widening = WIDENING if WIDENING * point[ARC] < MAX_WIDENING else 0.0
-    row[3] = min(-_SLACK_RATE * slack / max(lever, 0.02), _MAX_SWERVE)
+    row[3] = min(-_SLACK_RATE * allowance, _MAX_SWERVE)
     for i in range(3):
         row[i] = slope[i] - widening * v[i] / max(speed, 0.1)
         row[3] += row[i] * brake[i]

@@ -75,16 +75,24 @@ def find_detour(
 
 
 def find_landing_spot(scene: Scene, position: Array, floor: float, margin: float) -> Steps[Array]:
-    """The nearest point at this height with a clear drop to `floor`; `position` if none is near.
+    """A point at this height with a clear drop to `floor`; `position` if none is near.
 
-    `scene` must be one without its floor.
+    It is the nearest one in plain sight, or else one that a detour reaches. `scene` must be one
+    without its floor.
     """
     drop = np.linspace(position[2], floor, max(2, math.ceil((position[2] - floor) / 0.05) + 1))
+    hidden: list[Array] = []
     for spot in _spiral(position):
         column = np.column_stack((np.tile(spot[:2], (len(drop), 1)), drop))
         clearance = yield from _clearance(scene, column)
         # The drone may itself be at the margin, but below it there must be room to spare.
         if (clearance >= margin + np.minimum(position[2] - drop - 0.02, 0.015)).all():
+            if (yield from _in_sight(scene, position, spot, margin)):
+                return spot
+            if all(math.dist(spot, other) > 0.5 for other in hidden):
+                hidden.append(spot)
+    for spot in hidden[:4]:
+        if (yield from find_detour(scene, position, spot, margin)) is not None:
             return spot
     return position
 
@@ -187,12 +195,15 @@ def _straighten(scene: Scene, route: Array, needed: float) -> Steps[Array]:
     """Drop the corners that a straight, clear line can skip."""
     kept = [0]
     for end in range(2, len(route)):
-        a, b = route[kept[-1]], route[end]
-        line = np.linspace(a, b, math.ceil(math.dist(a, b) / 0.03) + 2)
-        clearance = yield from _clearance(scene, line)
-        # An end that lacks clearance may gain it gradually.
-        along = np.linspace(0, math.dist(a, b), len(line))
-        floor = np.minimum(clearance[0] + along / 3, clearance[-1] + along[::-1] / 3)
-        if (clearance < np.minimum(needed, floor) - 0.002).any():
+        if not (yield from _in_sight(scene, route[kept[-1]], route[end], needed)):
             kept.append(end - 1)
     return route[[*kept, len(route) - 1]]
+
+
+def _in_sight(scene: Scene, a: Array, b: Array, needed: float) -> Steps[bool]:
+    """Whether the line from a to b is clear. An end that lacks clearance may gain it gradually."""
+    line = np.linspace(a, b, math.ceil(math.dist(a, b) / 0.03) + 2)
+    clearance = yield from _clearance(scene, line)
+    along = np.linspace(0, math.dist(a, b), len(line))
+    gained = np.minimum(clearance[0] + along / 3, clearance[-1] + along[::-1] / 3)
+    return bool((clearance >= np.minimum(needed, gained) - 0.002).all())

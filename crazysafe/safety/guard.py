@@ -6,10 +6,23 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from crazysafe.arrays import Array
-from crazysafe.safety.brake import ARC, MAX_WIDENING, brake_command, brake_path, tightest
+from crazysafe.safety.brake import (
+    ARC,
+    MAX_WIDENING,
+    brake_command,
+    brake_path,
+    next_doubt,
+    tightest,
+)
 from crazysafe.safety.conditions import braking_row, exponential_row, reach
-from crazysafe.safety.limits import MAX_THRUST, MAX_TILT, input_rows
-from crazysafe.safety.predictor import ACCELERATION, AHEAD, DISTURBANCE, POSITION, Predictor
+from crazysafe.safety.limits import (
+    MAX_THRUST,
+    MAX_TILT,
+    feasible_radius,
+    feasible_share,
+    input_rows,
+)
+from crazysafe.safety.predictor import AHEAD, POSITION, Predictor
 from crazysafe.safety.qp import project, project_softly
 from crazysafe.safety.scene import Boundary, Scene
 
@@ -19,16 +32,12 @@ PERIOD = 0.02
 
 _FIRM_SHARE = 0.7
 """The share of the margin that the braking path must keep; the QP aims for all of it."""
-_DOUBT = 0.008
-"""The error in the braking path for each m/s² of recent acceleration, m."""
-_DOUBT_MEMORY = 0.3
-"""s"""
 _CALM, _CALM_SLOPE = 2.5, 25.0
 """With no slack, the nominal command is cut to this many m/s²; each metre of slack adds this."""
 _SHORTFALL = 0.015
 """This far short of slack, the nominal command no longer counts at all, m."""
-_LARGEST = 12.0
-"""m/s². A longer nominal command is far outside the limits, and only its direction counts."""
+_HUGE = 1e6
+_HOVER = np.zeros(3)
 
 Status = Literal["passed", "limited", "corrected", "braking", "infeasible", "unsafe", "invalid"]
 
@@ -71,9 +80,7 @@ class Guard:
         """Take this tick's measurement; return the prediction (see `Predictor.observe`)."""
         self._measured = math.hypot(*position.tolist(), *velocity.tolist()) < 1e9
         self._prediction = self.predictor.observe(position, velocity, age)
-        push = self._prediction[ACCELERATION] + self._prediction[DISTURBANCE]
-        fading = self._doubt * (1 - self.predictor.period / _DOUBT_MEMORY)
-        self._doubt = max(_DOUBT * math.hypot(*push.tolist()), fading)
+        self._doubt = next_doubt(self._prediction, self._doubt, self.predictor.period)
         return self._prediction
 
     def decide(self, nominal: Array | None) -> Decision:
@@ -91,7 +98,7 @@ class Guard:
 
         path = brake_path(prediction, limits, brake, self.predictor.period)
         # A tick of another command lengthens the path by a few per cent at most.
-        braking_reach = 1.2 * path[-1, ARC] + self.margin + MAX_WIDENING + 0.1
+        braking_reach = 1.2 * path[-1, ARC] + self.margin + MAX_WIDENING + self._doubt + 0.1
         near = self.scene.near(
             prediction[POSITION], max(reach(prediction, self.margin), braking_reach)
         )
@@ -117,12 +124,13 @@ class Guard:
             return brake, "invalid"
         if nominal is None:
             return brake, "braking"
-        if math.hypot(*nominal.tolist()) <= _LARGEST:
-            return nominal, None
-        if not np.isfinite(nominal).all():
-            return brake, "invalid"
-        direction = nominal / np.abs(nominal).max()
-        return direction * (_LARGEST / math.hypot(*direction)), None
+        if not math.hypot(*nominal.tolist()) < _HUGE:
+            if not np.isfinite(nominal).all():
+                return brake, "invalid"
+            nominal = nominal / np.abs(nominal).max() * _HUGE
+        # Shorten it along its own direction: the nearest point of the tilt cone would climb.
+        share = feasible_share(self._limits, _HOVER, nominal)
+        return (nominal if share == 1.0 else share * nominal), None
 
     def _rows(self, near: list[Boundary], brake: Array, path: Array) -> tuple[Array, float, bool]:
         """The QP's rows, the slack of braking now, and whether the drone is inside a barrier."""
@@ -134,9 +142,13 @@ class Guard:
             h, gradient, hessian = boundary.jet(prediction[AHEAD])
             exponential_row(rows[first + 2 * i], prediction, h - self.margin, gradient, hessian)
             clearance = boundary.clearance(path[:, :3])
-            slack, where = tightest(path, clearance, _FIRM_SHARE * self.margin, self._doubt)
+            slack, where, allowance = tightest(
+                path, clearance, _FIRM_SHARE * self.margin, self._doubt
+            )
             gradient = boundary.jet(path[where, :3])[1]
-            braking_row(rows[first + 2 * i + 1], prediction, brake, path[where], slack, gradient)
+            braking_row(
+                rows[first + 2 * i + 1], prediction, brake, path[where], allowance, gradient
+            )
             least, unsafe = min(least, slack), unsafe or clearance[0] < 0.0
         return rows, least, unsafe
 
@@ -155,9 +167,9 @@ class Guard:
     def _describe(self, answer: Array, nominal: Array | None, rows: Array) -> Status:
         if nominal is not None and answer.tolist() == nominal.tolist():
             return "passed"
-        barriers = rows[len(self._limits) :]
-        binding = len(barriers) and (barriers[:, :3] @ answer - barriers[:, 3]).min() < 1e-9
-        return "corrected" if binding else "limited"
+        return (
+            "corrected" if feasible_radius(rows[len(self._limits) :], answer) < 1e-9 else "limited"
+        )
 
 
 def _calm(target: Array, brake: Array, slack: float) -> Array:

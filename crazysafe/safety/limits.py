@@ -46,3 +46,14 @@ def feasible_share(rows: Array, base: Array, step: Array) -> float:
         if use > 0.0 and use * share > room:
             share = max(room, 0.0) / use
     return share
+
+
+@njit("f8(f8[:, ::1], f8[::1])", cache=True)
+def feasible_radius(rows: Array, centre: Array) -> float:
+    """The radius of the largest ball about `centre` that meets the rows."""
+    radius = math.inf
+    for i in range(len(rows)):
+        room = rows[i, 0] * centre[0] + rows[i, 1] * centre[1] + rows[i, 2] * centre[2] - rows[i, 3]
+        steepness = math.sqrt(rows[i, 0] ** 2 + rows[i, 1] ** 2 + rows[i, 2] ** 2)
+        radius = min(radius, room / max(steepness, 1e-12))
+    return radius

@@ -90,16 +90,20 @@ class PlacedBarrier:
 
     def h(self, points: Array) -> Array:
         """In the model's own units."""
-        return self._barrier.h(_to_local(points, self._rotation, self._position))
+        local = np.empty((len(points), 3))
+        _to_local(points, self._rotation, self._position, local)
+        return self._barrier.h(local)
 
     def clearance(self, points: Array) -> Array:
         h = self.h(points)
         return h if self._scale == 1.0 else h * self._scale
 
     def jet(self, point: Array) -> tuple[float, Array, Array]:
-        local = _to_local(point[None], self._rotation, self._position)[0]
-        h, gradient, hessian = self._barrier.jet(local)
-        return h * self._scale, *_to_world(gradient, hessian, self._rotation, self._scale)
+        local = np.empty((1, 3))
+        _to_local(point[None], self._rotation, self._position, local)
+        h, gradient, hessian = self._barrier.jet(local[0])
+        _to_world(gradient, hessian, self._rotation, self._scale)
+        return h * self._scale, gradient, hessian
 
 
 class Scene:
@@ -200,24 +204,25 @@ def _within(boxes: Array, point: Array, reach: float) -> Indices:
     return np.flatnonzero(_distances_to_boxes(boxes, point) < reach)
 
 
-@njit("f8[:, ::1](f8[:, :], f8[:, ::1], f8[::1])", cache=True)
-def _to_local(points: Array, rotation: Array, position: Array) -> Array:
-    """`Pose.to_local` without NumPy's overhead, which would outweigh the barrier itself."""
-    local = np.zeros((len(points), 3))
+# These two work in place: NumPy's overhead, or numba's for a new array, would outweigh the GP.
+
+
+@njit("void(f8[:, :], f8[:, ::1], f8[::1], f8[:, ::1])", cache=True)
+def _to_local(points: Array, rotation: Array, position: Array, local: Array) -> None:
     for n in range(len(points)):
-        for i in range(3):
-            for j in range(3):
+        for j in range(3):
+            local[n, j] = 0.0
+            for i in range(3):
                 local[n, j] += (points[n, i] - position[i]) * rotation[i, j]
-    return local
 
 
-@njit("Tuple((f8[::1], f8[:, ::1]))(f8[:], f8[:, :], f8[:, ::1], f8)", cache=True)
-def _to_world(gradient: Array, hessian: Array, turn: Array, scale: float) -> tuple[Array, Array]:
-    first, second = np.zeros(3), np.zeros((3, 3))
+@njit("void(f8[::1], f8[:, ::1], f8[:, ::1], f8)", cache=True)
+def _to_world(gradient: Array, hessian: Array, turn: Array, scale: float) -> None:
+    first, second = gradient.copy(), hessian.copy()
+    gradient[:], hessian[:] = 0.0, 0.0
     for i in range(3):
         for j in range(3):
-            first[i] += scale * turn[i, j] * gradient[j]
+            gradient[i] += scale * turn[i, j] * first[j]
             for k in range(3):
                 for m in range(3):
-                    second[i, m] += scale * turn[i, j] * hessian[j, k] * turn[m, k]
-    return first, second
+                    hessian[i, m] += scale * turn[i, j] * second[j, k] * turn[m, k]

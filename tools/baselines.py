@@ -1,0 +1,97 @@
+"""Other filters to measure the guard against, on the same barriers, gains, margin and limits."""
+
+import math
+import os
+from functools import cache
+
+import numpy as np
+
+from crazysafe.constants import GRAVITY
+from crazysafe.safety.brake import brake_command
+from crazysafe.safety.conditions import K0, K1, exponential_row, reach
+from crazysafe.safety.guard import Decision, Guard
+from crazysafe.safety.limits import MAX_THRUST, MAX_TILT, MIN_THRUST
+from crazysafe.safety.predictor import AHEAD, POSITION
+from crazysafe.safety.qp import project
+from crazysafe.safety.scene import Scene
+
+
+def _decision(answer, nominal):
+    return Decision(answer, "passed" if np.allclose(answer, nominal, atol=0.02) else "corrected")
+
+
+class PlainQp(Guard):
+    """The exponential CBF-QP at the predicted state, with no brake check."""
+
+    def _decide(self, nominal):
+        prediction, rows = self._prediction, [self._limits]
+        for boundary in self.scene.near(prediction[POSITION], reach(prediction, self.margin)):
+            h, gradient, hessian = boundary.jet(prediction[AHEAD])
+            rows.append(np.empty((1, 4)))
+            exponential_row(rows[-1][0], prediction, h - self.margin, gradient, hessian)
+        answer = None if nominal is None else project(nominal, np.concatenate(rows))
+        if answer is None:
+            return Decision(brake_command(prediction, self._limits), "infeasible")
+        return _decision(answer, nominal)
+
+
+class Cbfpy(Guard):
+    """cbfpy's `safety_filter` on the measured state; it has no prediction of its own."""
+
+    def observe(self, position, velocity, age=None):
+        self._state = np.concatenate((position, velocity))
+        return super().observe(position, velocity, age)
+
+    def _decide(self, nominal):
+        nominal = np.zeros(3) if nominal is None else nominal
+        limits = tuple(self.scene.limits.ravel()) if self.scene.floor is not None else None
+        cbf = cbfpy_filter(self.scene.obstacles, limits, self.margin)
+        answer = np.array(cbf.safety_filter(self._state, nominal))
+        if not np.isfinite(answer).all():
+            return Decision(brake_command(self._prediction, self._limits), "infeasible")
+        return _decision(answer, nominal)
+
+
+@cache
+def cbfpy_filter(obstacles, limits, margin):
+    """A compiled cbfpy filter for Matérn barriers without variance, set up as its README advises."""
+    os.environ.update(JAX_ENABLE_X64="1", OPENBLAS_NUM_THREADS="1", JAX_PLATFORMS="cpu")
+    os.environ["XLA_FLAGS"] = "--xla_cpu_multi_thread_eigen=false"
+    import jax.numpy as jnp
+    from cbfpy import CBF, CBFConfig
+
+    fast = (K1 + math.sqrt(K1**2 - 4 * K0)) / 2
+    box = Scene(room=None if limits is None else np.reshape(limits, (2, 3))).limits
+
+    def barrier(part, point):
+        _, scales, centres, weights, constant = part.mean_terms
+        s = jnp.sqrt(3 * scales @ (point[:, None] - centres) ** 2 + 1e-30)
+        return constant + weights @ ((1 + s) * jnp.exp(-s))
+
+    class Config(CBFConfig):
+        def f(self, z):
+            return jnp.concatenate((z[3:], jnp.zeros(3)))
+
+        def g(self, z):
+            return jnp.vstack((jnp.zeros((3, 3)), jnp.eye(3)))
+
+        def h_2(self, z):
+            values = [
+                barrier(part, (z[:3] - np.array(each.position)) @ each.pose.rotation)
+                for each in obstacles
+                for part in each.model.parts
+            ]
+            for side, axis in zip(*np.nonzero(np.isfinite(box)), strict=True):
+                values.append((1 - 2 * side) * (z[axis] - box[side, axis]))
+            return jnp.array(values) - margin
+
+        def alpha(self, h):
+            return fast * h
+
+        def alpha_2(self, h_2):
+            return K0 / fast * h_2
+
+    across = GRAVITY * math.tan(MAX_TILT)
+    low = (-across, -across, (MIN_THRUST - 1) * GRAVITY)
+    high = (across, across, (MAX_THRUST - 1) * GRAVITY)
+    return CBF.from_config(Config(n=6, m=3, u_min=low, u_max=high))

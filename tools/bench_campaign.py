@@ -1,0 +1,86 @@
+"""The full campaigns: the guard beside the plain QP and cbfpy on the same flights, then attacks.
+
+    python tools/bench_campaign.py FLIGHTS FOLDER [SCENE...] [--only FILTER]
+
+FOLDER holds chair_plastic_tube.npz, table.npz, shelf.npz and plant.npz, fitted with
+`--units cm --up y --on-floor` from Sweet Home 3D's CC0 furniture. Needs the `benchmark` extra.
+"""
+
+import argparse
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+from baselines import Cbfpy, PlainQp
+from foreign_loop import attack
+
+from crazysafe.files import shipped
+from crazysafe.mission.campaign import flight_seeds, summarise
+from crazysafe.mission.schema import Mission
+from crazysafe.mission.trial import fly_trial
+from crazysafe.mission.world import World
+from crazysafe.parallel import map_on_all_cores
+from crazysafe.safety.guard import Guard
+
+FILTERS = {"crazysafe": Guard, "plain": PlainQp, "cbfpy": Cbfpy}
+ROOM = {  # position and yaw in a room of 5 × 5 × 2.5 m
+    "chair": ((-0.5, -0.75, 0), 100),
+    "chair_plastic_tube": ((0.5, 0.9, 0), 10),
+    "table": ((0, 0, 0), 0),
+    "shelf": ((-2.25, 1.5, 0), 90),
+    "plant": ((1.8, -1.7, 0), 40),
+}
+
+
+def world_of(scene, folder):
+    def entry(name, position=(0, 0, 0), yaw=0):
+        path = (shipped("models") if name == "chair" else folder) / f"{name}.npz"
+        return {"model": path, "position": position, "yaw_deg": yaw}
+
+    keys = {"obstacles": [entry(scene)]}
+    if scene == "room":
+        keys["obstacles"] = [entry(name, *pose) for name, pose in ROOM.items()]
+        keys["room"] = {"min": (-2.5, -2.5, 0), "max": (2.5, 2.5, 2.5)}
+    return World.load(Mission(start=(2, 2, 1), waypoints=[(2, 2, 1)], **keys))
+
+
+def pilot_with(kind, world):
+    pilot = world.pilot()
+    pilot.guard = kind(world.scene, world.mission.margin)
+    return pilot
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("flights", type=int)
+    parser.add_argument("folder", type=Path)
+    parser.add_argument("scenes", nargs="*", default=[*ROOM, "room"])
+    parser.add_argument("--only", choices=[*FILTERS, "attacks"], action="append")
+    options = parser.parse_args()
+    seeds = flight_seeds(1, options.flights)
+    for scene in options.scenes:
+        world = world_of(scene, options.folder)
+        for name in options.only or [*FILTERS, "attacks"]:
+            if name in FILTERS:
+                flight = partial(fly_trial, world, make_pilot=partial(pilot_with, FILTERS[name]))
+                summary = summarise(map_on_all_cores(flight, seeds, lambda done: None))
+                contacts, gaps = summary["contacts"], summary["clearance_m"]
+                least, median, rest = gaps["min"], gaps["p50"], f"{summary['reached']} reached"
+                if name == "crazysafe":
+                    rest += "".join(f"\n    {failure}" for failure in summary["failures"])
+            elif scene != "room":
+                flight = partial(attack, world.obstacles[0].model)
+                gaps = np.array(map_on_all_cores(flight, seeds, lambda done: None))
+                contacts, least, median = (gaps <= 0).sum(), gaps.min(), np.median(gaps)
+                rest = f"closest: seed {seeds[gaps.argmin()]}"
+            else:
+                continue
+            print(
+                f"{scene}, {name}: {contacts} contacts, closest {1000 * least:.0f} mm, "
+                f"median {1000 * median:.0f} mm, {rest}",
+                flush=True,
+            )
+
+
+if __name__ == "__main__":
+    main()
