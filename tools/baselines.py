@@ -54,7 +54,7 @@ class Cbfpy(Guard):
 
 @cache
 def cbfpy_filter(obstacles, limits, margin):
-    """A compiled cbfpy filter for Matérn barriers without variance, set up as its README advises."""
+    """A compiled cbfpy filter for Matérn barriers without variance, set up as cbfpy advises."""
     os.environ.update(JAX_ENABLE_X64="1", OPENBLAS_NUM_THREADS="1", JAX_PLATFORMS="cpu")
     os.environ["XLA_FLAGS"] = "--xla_cpu_multi_thread_eigen=false"
     import jax.numpy as jnp

@@ -77,8 +77,8 @@ def test_every_waypoint_is_visited_even_on_a_closed_course():
 
 def test_setpoints_do_not_chatter_while_sliding(chair):
     """Pressed against a row of backrests, the command is about as steady as in free flight."""
-    row = [crazysafe.Obstacle(chair, (0, 0.39 * i, 0)) for i in range(5)]
-    world = world_with(row, (-0.5, -0.1, 0.68), (-0.2, 0.1, 0.68), (-0.2, 1.5, 0.68), detours=False)
+    row = [crazysafe.Obstacle(chair, (0, 0.39 * i, 0)) for i in range(7)]
+    world = world_with(row, (-0.5, -0.1, 0.68), (-0.2, 0.1, 0.68), (-0.2, 2.3, 0.68), detours=False)
     _, log = dry_run(world)
     sliding = (log.phase == "mission") & (log.true_y > 0.2) & (log.true_y < 1.3)
     assert (log.status[sliding] == "corrected").mean() > 0.9

@@ -1,5 +1,8 @@
 """`crazysafe.SafetyFilter`, as a user's own loop meets it."""
 
+import runpy
+from pathlib import Path
+
 import numpy as np
 import pytest
 from hypothesis import given, settings
@@ -96,3 +99,10 @@ def test_bad_arguments_are_named(chair):
         crazysafe.SafetyFilter("chair.npz")
     with pytest.raises(crazysafe.InputError, match="velocity"):
         crazysafe.SafetyFilter(chair).filter(STILL, (0, 0), STILL)
+
+
+def test_the_example_passes_the_chair(monkeypatch):
+    monkeypatch.chdir(Path(__file__).parents[2])
+    example = runpy.run_path("examples/own_loop.py")
+    assert 0 < example["closest"] < 0.1
+    assert example["position"] == pytest.approx(example["goal"], abs=0.05)
