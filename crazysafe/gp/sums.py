@@ -142,3 +142,50 @@ def jet(
     xx, yy, zz = xx + trace * scales[0], yy + trace * scales[1], zz + trace * scales[2]
     hessian = np.array(((xx, xy, xz), (xy, yy, yz), (xz, yz, zz)))
     return constant + total, np.array((gx, gy, gz)), hessian
+
+
+@njit(**_OPTIONS)
+def matern32_bends(
+    scales: Array, centres: Array, weights: Array, points: Array, half: float
+) -> Array:
+    """How far a Matérn sum can rise above its tangent plane in a cube around each point.
+
+    `half` is half the cube's side. The bound is the second and third Taylor terms, in which the
+    weights cancel, plus each centre's own remainder; docs/models.md derives it.
+    """
+    ax, ay, az = np.sqrt(3 * scales)
+    step = half * max(ax, ay, az)
+    reach = math.sqrt(3) * step
+    out = np.empty(len(points))
+    for i in range(len(points)):
+        px, py, pz = points[i, 0], points[i, 1], points[i, 2]
+        trace = xx = xy = xz = yy = yz = zz = bx = by = bz = rest = 0.0
+        xxx = xxy = xxz = xyy = xyz = xzz = yyy = yyz = yzz = zzz = 0.0
+        for j in range(len(weights)):
+            x, y, z = (
+                ax * (px - centres[0, j]),
+                ay * (py - centres[1, j]),
+                az * (pz - centres[2, j]),
+            )
+            s = math.sqrt(x * x + y * y + z * z)
+            inverse = 1 / max(s, 1e-100)
+            x, y, z = x * inverse, y * inverse, z * inverse
+            e = weights[j] * _decay(min(s, _LARGEST_EXPONENT))
+            u, v = e * s, e * (1 + s)
+            trace, bx, by, bz = trace + e, bx + e * x, by + e * y, bz + e * z
+            xx, xy, xz = xx + u * x * x, xy + u * x * y, xz + u * x * z
+            yy, yz, zz = yy + u * y * y, yz + u * y * z, zz + u * z * z
+            vxx, vyy, vzz = v * x * x, v * y * y, v * z * z
+            xxx, xxy, xxz = xxx + vxx * x, xxy + vxx * y, xxz + vxx * z
+            xyy, yyy, yyz = xyy + vyy * x, yyy + vyy * y, yyz + vyy * z
+            xzz, yzz, zzz = xzz + vzz * x, yzz + vzz * y, zzz + vzz * z
+            xyz += v * x * y * z
+            rest += abs(weights[j]) / max(s - reach, 3 / 16 * reach)
+        # Each polynomial in the step is at most the sum of its coefficients' sizes.
+        second = max(xx - trace, 0.0) + max(yy - trace, 0.0) + max(zz - trace, 0.0)
+        second += 2 * (abs(xy) + abs(xz) + abs(yz))
+        third = abs(3 * bx - xxx) + abs(3 * by - yyy) + abs(3 * bz - zzz) + 6 * abs(xyz)
+        third += 3 * (abs(bx - xyy) + abs(bx - xzz) + abs(by - xxy) + abs(by - yzz))
+        third += 3 * (abs(bz - xxz) + abs(bz - yyz))
+        out[i] = second * step**2 / 2 + third * step**3 / 6 + rest * reach**4 / 8
+    return out

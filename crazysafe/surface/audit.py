@@ -9,9 +9,10 @@ from crazysafe.arrays import Array
 from crazysafe.progress import Progress, silent
 from crazysafe.surface.barrier import Barrier
 from crazysafe.surface.clearance import Clearance
-from crazysafe.surface.free_space import climb, survey
+from crazysafe.surface.free_space import survey
 from crazysafe.surface.model import Audit, Verdict
 from crazysafe.surface.proof import prove_ceiling
+from crazysafe.surface.search import climb
 
 _TOLERANCE = 0.001
 """Metres by which the offset exceeds what the samples need, so that the proof can finish."""
@@ -67,8 +68,8 @@ def _forbidden_points(clearance: Clearance) -> Array:
         return np.where(np.abs(level - spacing / 2) < spacing, 4e5, 2e4 * (level < 0))
 
     vertices = clearance.geometry.vertices
-    scattered = _pull_in(clearance, clearance.scatter(density, 200_000, rng))
-    return np.vstack([scattered, vertices[:: 1 + len(vertices) // 5000]])
+    scattered = clearance.scatter(density, 200_000, rng)
+    return _pull_in(clearance, np.vstack([scattered, vertices[:: 1 + len(vertices) // 5000]]))
 
 
 def _pull_in(clearance: Clearance, points: Array) -> Array:

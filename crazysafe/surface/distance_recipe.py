@@ -4,7 +4,6 @@ Pseudo-inputs are added in rounds, where the error is largest against what is al
 """
 
 import math
-from dataclasses import dataclass
 
 import numpy as np
 from scipy.spatial import KDTree
@@ -15,123 +14,130 @@ from crazysafe.gp.posterior import Posterior, fitc
 from crazysafe.progress import Progress
 from crazysafe.surface.barrier import Barrier
 from crazysafe.surface.clearance import BAND, Clearance
-from crazysafe.surface.grid import around
+from crazysafe.surface.search import around, climb
 from crazysafe.surface.settings import FitSettings
 
 OVERSTATEMENT = 0.003
-"""How far, in metres, h may exceed the true clearance at a sample in the band."""
+"""How far, in metres, h may exceed the true clearance in the band outside the boundary."""
 MOST_INDUCING = 3500
+"""Where the fit stops unless it is given a number."""
 
 _LENGTH, _VARIANCE, _PRIOR_MEAN = 2.0, 0.25, 2.5
-# By clearance, in metres: samples per m³, their noise, and how far μ may be above and below.
+# By clearance: samples per m³, their noise, and how far μ may be above and below. All in metres.
+# Below is the looser limit: a smooth μ has to cut the ridges that lie midway between two parts.
 _LEVELS, _DENSITY, _NOISE, _ABOVE, _BELOW = np.array(
     [
-        (-0.300, 1e4, 0.100, 0.150, 0.300),
-        (-0.070, 5e4, 0.020, 0.030, 0.050),
-        (-0.030, 2e5, 0.006, 0.011, 0.020),
-        (-0.010, 1e6, 0.002, 0.005, 0.012),
-        (0.000, 1e6, 0.002, 0.004, 0.010),
-        (0.015, 1e6, 0.002, 0.006, 0.010),
-        (0.040, 2e5, 0.003, 0.007, 0.020),
-        (BAND, 1.5e5, 0.004, 0.007, 0.035),
-        (0.160, 2e4, 0.012, 0.015, 0.045),
-        (0.400, 2e4, 0.030, 0.040, 0.100),
-        (1.000, 0, 0.080, 0.100, 0.250),
-        (2.000, 0, 0.400, 0.600, 1.000),
-        (20.00, 0, 2.000, 2.000, 1.500),
+        (-0.400, 1.0e4, 0.150, 0.250, 0.400),
+        (-0.070, 4.0e4, 0.040, 0.035, 0.060),
+        (-0.030, 1.0e5, 0.010, 0.014, 0.025),
+        (-0.010, 4.0e5, 0.002, 0.007, 0.014),
+        (0.000, 6.0e5, 0.002, 0.005, 0.011),
+        (0.015, 5.0e5, 0.002, 0.008, 0.011),
+        (0.040, 2.5e5, 0.002, 0.008, 0.020),
+        (BAND, 1.2e5, 0.003, 0.008, 0.036),
+        (0.160, 2.0e4, 0.008, 0.018, 0.050),
+        (0.400, 2.0e4, 0.030, 0.050, 0.120),
+        (1.000, 0.0, 0.080, 0.120, 0.300),
+        (_PRIOR_MEAN, 0.0, 0.500, 1.000, 1.200),
     ]
 ).T
-_MOST_SAMPLES = 800_000
-_TRAINING_SHARE = 0.06
-_GROWTH = 0.3
-_SEPARATION = 0.05
-_RELAX = 0.7
-
-
-@dataclass(frozen=True)
-class _Samples:
-    points: Array
-    clearance: Array
-
-    def column(self, values: Array) -> Array:
-        return np.interp(self.clearance, _LEVELS, values)
+_MOST_SAMPLES = 500_000
+_TRAINING_PER_CENTRE = 6
+_GROWTH = 0.3  # pseudo-inputs added in a round, as a share of those there are
+_SEPARATION = 0.07  # metres between those of one round
+_EASE_FROM = 1200  # past this many, the limits widen as √M, because the cost grows as M³
 
 
 def fit_distance(clearance: Clearance, settings: FitSettings, progress: Progress) -> Barrier:
-    """A barrier with the least offset that the samples call for; the audit may raise it."""
-    rng = np.random.default_rng(0)
-    samples = _draw_samples(clearance, rng)
+    """A barrier whose offset keeps h from overstating the clearance; the audit may raise it."""
+    fit = _GreedyFit(clearance, settings)
     progress("Sampling", 1.0)
-    kernel = Kernel(settings.kernel, (_LENGTH,) * 3, _VARIANCE)
-    above, below = samples.column(_ABOVE), samples.column(_BELOW)
-    noise = samples.column(_NOISE).astype(np.float16).astype(np.float64) ** 2
-    most = settings.inducing or MOST_INDUCING
-    training = rng.random(len(noise)) < _TRAINING_SHARE
-    training |= (samples.clearance > 0.3) & (rng.random(len(noise)) < 0.2)
-    chosen = _spread(samples.points, np.flatnonzero(training), min(150, most // 2))
-    targets = samples.clearance
+    most, done = settings.inducing or MOST_INDUCING, 0.0
     while True:
-        gp = fitc(
-            kernel,
-            _PRIOR_MEAN,
-            samples.points[chosen],
-            samples.points[training],
-            targets[training],
-            noise[training],
-        )
-        errors = gp.mean(samples.points) - samples.clearance
-        scores = np.maximum(errors / above, -errors / below)
-        targets = samples.clearance - np.clip(-errors - 0.002, 0, _RELAX * below) * _RELAX
-        if DEBUG:
-            print(
-                len(chosen),
-                training.sum(),
-                scores.max().round(2),
-                (scores > 1).sum(),
-                samples.clearance[scores.argmax()].round(3),
-                errors[scores.argmax()].round(4),
-            )
-        if len(chosen) >= most or (settings.inducing is None and scores.max() <= 1):
+        progress("Fitting", done)
+        posterior, scores = fit.solve()
+        count = len(posterior.centres)
+        quality = 0.0 if settings.inducing else 1 / scores.max()
+        done = max(done, (count / most) ** 2, quality**2)
+        if done >= 1 or not fit.grow(scores, min(math.ceil(_GROWTH * count), most - count)):
             break
-        progress("Fitting", min(1.0, 1 / scores.max()))
-        count = min(math.ceil(_GROWTH * len(chosen)), most - len(chosen))
-        peaks = _peaks(samples.points, scores, chosen, count, 0.0 if settings.inducing else 0.8)
-        if not len(peaks):
-            break
-        chosen = np.concatenate([chosen, peaks])
-        training[peaks] = True
-        worst = np.argsort(-scores)[: 10 * count]
-        training[rng.choice(worst, 2 * count)] = True
     progress("Fitting", 1.0)
-    band = (samples.clearance >= 0) & (samples.clearance <= BAND)
-    return Barrier(gp, offset=float(errors[band].max()) - OVERSTATEMENT)
+    return Barrier(posterior, offset=fit.overstatement(posterior) - OVERSTATEMENT)
 
 
-DEBUG = False
+class _GreedyFit:
+    """Every sample judges the fit; a growing share of them trains it."""
+
+    def __init__(self, clearance: Clearance, settings: FitSettings) -> None:
+        self._clearance, self._fixed_count = clearance, settings.inducing is not None
+        self._rng = np.random.default_rng(0)
+        self._kernel = Kernel(settings.kernel, (_LENGTH,) * 3, _VARIANCE)
+        self._points = _draw_points(clearance, self._rng)
+        self._truth = np.clip(clearance(self._points), _LEVELS[0], _LEVELS[-1])
+        self._errors = np.zeros(len(self._truth))
+        noise, self._above, self._below = (
+            np.interp(self._truth, _LEVELS, column) for column in (_NOISE, _ABOVE, _BELOW)
+        )
+        self._noise = noise.astype(np.float16).astype(np.float64) ** 2
+        self._training = (self._truth > 0.3) & (self._rng.random(len(noise)) < 0.1)
+        self._centres = np.arange(min(100, (settings.inducing or MOST_INDUCING) // 2))
+
+    def solve(self) -> tuple[Posterior, Array]:
+        """The posterior, and each sample's error as a multiple of what is allowed there."""
+        count = len(self._centres)
+        rows = self._training
+        rows[: 1500 + _TRAINING_PER_CENTRE * count] = True
+        # Reaching for a ridge makes μ overshoot beside it, so the targets there give way.
+        targets = self._truth - 0.7 * np.clip(-self._errors - 0.002, 0.0, self._below)
+        data = self._points[rows], targets[rows], self._noise[rows]
+        posterior = fitc(self._kernel, _PRIOR_MEAN, self._points[self._centres], *data)
+        self._errors = posterior.mean(self._points) - self._truth
+        scores = np.maximum(self._errors / self._above, -self._errors / self._below)
+        return posterior, scores / math.sqrt(max(1.0, count / _EASE_FROM))
+
+    def grow(self, scores: Array, count: int) -> bool:
+        """Add up to `count` pseudo-inputs, and train on the worst samples. False if none fits."""
+        worst = np.argsort(-scores)[: 60 * count + 20_000]
+        rows = worst if self._fixed_count else worst[scores[worst] > 0.7]
+        # Pseudo-inputs that nearly coincide add large weights and little else.
+        rows = rows[KDTree(self._points[self._centres]).query(self._points[rows])[0] > 0.006]
+        separation = _SEPARATION
+        peaks = _spaced(self._points[rows], separation, count)
+        while self._fixed_count and len(peaks) < count and separation > 0.01:
+            separation *= 0.7
+            peaks = _spaced(self._points[rows], separation, count)
+        self._centres = np.concatenate([self._centres, rows[peaks]])
+        drawn = self._rng.choice(worst[: 10 * count], 2 * count)
+        self._training[np.concatenate([rows[peaks], worst[:count], drawn])] = True
+        return len(peaks) > 0
+
+    def overstatement(self, posterior: Posterior) -> float:
+        """The most by which a search finds μ above the clearance in the band."""
+
+        def excess(truth: Array, errors: Array) -> Array:
+            return np.where((truth >= 0) & (truth <= BAND), errors, -np.inf)
+
+        def score(points: Array) -> Array:
+            truth = self._clearance(points)
+            return excess(truth, posterior.mean(points) - truth)
+
+        return max(0.0, climb(score, self._points, excess(self._truth, self._errors), self._rng))
 
 
-def _draw_samples(clearance: Clearance, rng: np.random.Generator) -> _Samples:
+def _draw_points(clearance: Clearance, rng: np.random.Generator) -> Array:
+    """Samples in random order: dense near the boundary, thinning out to where μ is the prior."""
     near = clearance.scatter(lambda level: np.interp(level, _LEVELS, _DENSITY), _MOST_SAMPLES, rng)
     gaps = clearance.radius + np.geomspace(BAND, 5 * _LENGTH, 4000)
     points = np.vstack([near, around(clearance.geometry.bounds, gaps, rng)])
-    points = np.round(points * 2**13) / 2**13  # short mantissas keep the model file small
-    return _Samples(points, np.minimum(clearance(points), _PRIOR_MEAN))
+    # Short mantissas, here and in the noise, keep the model file small.
+    return np.round(rng.permutation(points) * 2**13) / 2**13
 
 
-def _spread(points, rows, count):
-    rng = np.random.default_rng(0)
-    return rng.choice(rows, count, replace=False)
-
-
-def _peaks(points: Array, scores: Array, taken: Indices, count: int, least: float) -> Indices:
-    rows = np.flatnonzero(scores > least)
-    rows = rows[np.argsort(-scores[rows])][:60_000]
-    rows = rows[KDTree(points[taken]).query(points[rows])[0] > 0.006]
-    tree, free, peaks = KDTree(points[rows]), np.ones(len(rows), dtype=bool), []
-    for index in range(len(rows)):
-        if free[index]:
-            peaks.append(rows[index])
-            if len(peaks) == count:
-                break
-            free[tree.query_ball_point(points[rows[index]], _SEPARATION)] = False
-    return np.array(peaks, dtype=np.int64)
+def _spaced(points: Array, separation: float, count: int) -> Indices:
+    """The first `count` rows that lie no nearer than `separation` to a row taken earlier."""
+    tree, free = KDTree(points), np.ones(len(points), dtype=bool)
+    taken: list[int] = []
+    while len(taken) < count and free.any():
+        taken.append(int(free.argmax()))
+        free[tree.query_ball_point(points[taken[-1]], separation)] = False
+    return np.array(taken, dtype=np.int64)

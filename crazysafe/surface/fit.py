@@ -12,7 +12,7 @@ from crazysafe.surface.settings import FitSettings
 def fit_model(
     geometry: Geometry, settings: FitSettings | None = None, progress: Progress = silent
 ) -> Model:
-    """Fit a barrier to geometry in metres, and audit it. The same input gives the same model."""
+    """Fit a barrier to geometry in metres, and audit it. Every random draw is seeded."""
     settings = settings or FitSettings()
     progress("Sampling", 0.0)
     clearance = Clearance(geometry, settings.radius)

@@ -1,6 +1,5 @@
 """Where h < 0 reaches, and how much free space that takes. Found by sampling, not proved."""
 
-from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -9,10 +8,8 @@ from skimage import measure
 from crazysafe.arrays import Array
 from crazysafe.surface.barrier import Barrier
 from crazysafe.surface.clearance import Clearance
-from crazysafe.surface.grid import Grid, around, padded
-
-Field = Callable[[Array], Array]
-"""A function from points (n, 3) to values (n,)."""
+from crazysafe.surface.grid import Grid, padded
+from crazysafe.surface.search import around, climb
 
 _SPACING = 0.0125
 _MOST_NODES = 1_500_000
@@ -52,18 +49,6 @@ def survey(barrier: Barrier, clearance: Clearance) -> Survey:
     starts = np.vstack([points, blocked]), np.concatenate([losses, clearance(blocked)])
     worst = climb(lambda p: np.where(barrier.h(p) <= 0, clearance(p), -np.inf), *starts, rng)
     return Survey(bounds, mean, max(worst, mean))
-
-
-def climb(score: Field, points: Array, scores: Array, rng: np.random.Generator) -> float:
-    """The highest score found by a random search from the best of the scored points."""
-    best = np.argsort(-scores)[:300]
-    points, scores = points[best], scores[best]
-    for step in np.geomspace(0.008, 0.0005, 40):
-        trials = points + rng.normal(scale=step, size=points.shape)
-        found = score(trials)
-        better = found > scores
-        points[better], scores[better] = trials[better], found[better]
-    return float(scores.max())
 
 
 def _search_box(barrier: Barrier, box: Array, rng: np.random.Generator) -> Array:

@@ -1,4 +1,4 @@
-"""Boxes, regular grids in them, and points around them."""
+"""Boxes, and regular grids in them."""
 
 from dataclasses import dataclass
 
@@ -11,18 +11,6 @@ from crazysafe.arrays import Array
 def padded(box: Array, margin: float) -> Array:
     """A box of shape (2, 3), grown by `margin` metres on every side."""
     return box + np.array([[-margin], [margin]])
-
-
-def around(box: Array, gaps: Array, rng: np.random.Generator) -> Array:
-    """A random point outside the box for each of `gaps`, at that distance from it."""
-    half = (box[1] - box[0]) / 2
-    directions = rng.normal(size=(len(gaps), 3))
-    directions /= np.linalg.norm(directions, axis=1, keepdims=True)
-    outside = directions * (1.001 * np.linalg.norm(half) + gaps[:, None])
-    nearest = np.clip(outside, -half, half)
-    away = outside - nearest
-    away /= np.linalg.norm(away, axis=1, keepdims=True)
-    return box.mean(axis=0) + nearest + gaps[:, None] * away
 
 
 @dataclass(frozen=True, eq=False)

@@ -3,6 +3,7 @@
 import hashlib
 import math
 import os
+import tokenize
 import zipfile
 import zlib
 from dataclasses import dataclass
@@ -27,12 +28,23 @@ VERSION = 1
 MAX_BYTES = 1 << 30
 """The most that a file's arrays may hold once unpacked."""
 MAX_ARRAYS = 10_000
+MAX_CENTRES = 20_000
 MAX_HEADER_BYTES = 1 << 20
 
 _VERSION_KEY = "crazysafe_model"
 _Arrays = dict[str, NDArray[Any]]
 # What zipfile and NumPy raise on bytes that are not what they expect.
-_DAMAGE = (zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError, ValueError)
+_DAMAGE = (
+    zipfile.BadZipFile,
+    zlib.error,
+    tokenize.TokenError,
+    EOFError,
+    OSError,
+    RuntimeError,
+    SyntaxError,
+    TypeError,
+    ValueError,
+)
 
 
 @dataclass(frozen=True)
@@ -192,6 +204,8 @@ def _unpack_geometry(arrays: _Arrays) -> Geometry:
 
 def _unpack_part(arrays: _Arrays, prefix: str, part: _Part) -> Barrier:
     centres = _floats(arrays, prefix + "centres", (None, 3))
+    if len(centres) > MAX_CENTRES:
+        raise InputError(f"is too large: {len(centres):,} pseudo-inputs; at most {MAX_CENTRES:,}")
     weights = _floats(arrays, prefix + "weights", (len(centres),))
     inputs = _floats(arrays, prefix + "inputs", (None, 3))
     noise = _floats(arrays, prefix + "noise", (len(inputs),))

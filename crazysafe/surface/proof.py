@@ -12,13 +12,12 @@ import numpy as np
 
 from crazysafe.arrays import Array
 from crazysafe.geometry.shape import Geometry
-from crazysafe.gp import sums
+from crazysafe.gp.envelope import EPSILON, Envelope
 from crazysafe.progress import Progress, silent
 from crazysafe.surface.barrier import Barrier
 from crazysafe.surface.grid import padded
 
-MAX_CUBES = 200_000_000
-_EPSILON = float(np.finfo(np.float64).eps)
+MAX_CUBES = 30_000_000
 _CORNERS = np.array(list(itertools.product((-1.0, 1.0), repeat=3)))
 _BATCH = 4096  # cubes that are split at once
 _PROBE = 3.0  # how far uphill of a cube an empty ball is centred, in half-diagonals
@@ -42,27 +41,6 @@ class _Cubes(NamedTuple):
         return _Cubes(half, centres, self.ball_centres.repeat(8, axis=0), self.ball_radii.repeat(8))
 
 
-class MeanBound:
-    """How far μ − offset can be from its computed tangent plane."""
-
-    def __init__(self, barrier: Barrier) -> None:
-        gp = barrier.posterior
-        self._kernel = gp.kernel
-        # A sum of M terms, each within 100 ε of its coefficient, added up in any order.
-        error = (len(gp.weights) + 100) * _EPSILON
-        size = float(np.abs(gp.coefficients).sum())
-        self._rounding = error * (size + abs(gp.prior_mean) + abs(barrier.offset))
-        squared = gp.weights @ sums.values(*gp.basis, gp.coefficients, 0.0, gp.centres)
-        self.norm = math.sqrt(abs(squared) + 2 * error * size * size / gp.kernel.variance)
-        """At least ‖μ − m‖ = √(αᵀKα)."""
-
-    def __call__(self, reach: float) -> float:
-        """The bound within `reach` metres of where the tangent plane was computed."""
-        # Rounding counts in the value, in the gradient, and again when h is evaluated in flight.
-        rounding = self._rounding * (2 + 4 * reach / min(self._kernel.lengths))
-        return self.norm * self._kernel.taylor_remainder(reach) + rounding
-
-
 def prove_ceiling(
     barrier: Barrier,
     geometry: Geometry,
@@ -76,10 +54,8 @@ def prove_ceiling(
     It is `goal` if that can be proved. Otherwise it is higher, by about `tolerance` more than it
     has to be, or infinite: when c > 0, or when the proof would take more than `MAX_CUBES`.
     """
-    if barrier.variance_weight > 0:
-        return math.inf
     search = _Search(barrier, geometry, radius, goal)
-    if not math.isfinite(search.remainder(1.0)):
+    if barrier.variance_weight > 0 or not math.isfinite(search.envelope.norm + barrier.offset):
         return math.inf
     box = padded(geometry.bounds, radius + search.slack)
     middle = box.mean(axis=0)[None]
@@ -105,9 +81,9 @@ class _Search:
 
     def __init__(self, barrier: Barrier, geometry: Geometry, radius: float, goal: float) -> None:
         self._barrier, self._geometry, self._radius = barrier, geometry, radius
-        self.remainder = MeanBound(barrier)
+        self.envelope = Envelope(barrier.posterior)
         self.ceiling = goal
-        self.slack = 1e-6 + 1000 * _EPSILON * float(np.abs(geometry.bounds).max())
+        self.slack = 1e-6 + 1000 * EPSILON * float(np.abs(geometry.bounds).max())
         """Metres given away on every length, for the rounding of coordinates and distances."""
 
     def undecided(self, cubes: _Cubes, tolerance: float) -> _Cubes:
@@ -115,16 +91,16 @@ class _Search:
         half = cubes.half + self.slack
         reach = math.sqrt(3) * half
         cubes = cubes.select(~_inside_ball(cubes, half))
-        h, gradients = sums.tangents(*self._barrier.mean_terms, cubes.centres)
-        h += self.remainder(reach)
+        mean, gradients, excess = self.envelope.over_cubes(cubes.centres, half)
+        h = mean + excess - self._barrier.offset
         # A distance costs more than the rest together, so the parent's ball is tried first.
         rows = ~(h + _rise(cubes, half, gradients) <= self.ceiling)
         cubes, h, gradients = cubes.select(rows), h[rows], gradients[rows]
         cubes = self._with_new_balls(cubes, gradients, reach)
         tops = np.where(_inside_ball(cubes, half), -np.inf, h + _rise(cubes, half, gradients))
         rows = ~(tops <= self.ceiling)
-        if rows.any() and self.remainder(reach) + reach * self._barrier.slope <= tolerance:
-            self.ceiling = float(np.nan_to_num(tops, nan=np.inf, posinf=np.inf).max())
+        if rows.any() and reach <= max(tolerance / self._barrier.slope / 2, 10 * self.slack):
+            self.ceiling = float(np.where(np.isnan(tops), np.inf, tops).max())
             return cubes.select(slice(0))
         return cubes.select(rows)
 

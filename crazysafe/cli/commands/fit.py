@@ -21,7 +21,9 @@ def command(
     units: Annotated[
         Literal["m", "cm", "mm", "in"] | None, typer.Option(help="The file's unit of length.")
     ] = None,
-    up: Annotated[Literal["z", "y"], typer.Option(help="The file's upward axis.")] = "z",
+    up: Annotated[
+        Literal["z", "y"] | None, typer.Option(help="The file's upward axis; z by default.")
+    ] = None,
     height: Annotated[
         float | None, typer.Option(metavar="METRES", help="Scale the object to this height.")
     ] = None,
@@ -40,7 +42,7 @@ def command(
     as_json: JsonFlag = False,
 ) -> None:
     """Fit a barrier to an obstacle, and prove that it encloses the obstacle."""
-    from crazysafe.geometry.load import load_geometry
+    from crazysafe.geometry.load import GLTF_SUFFIXES, load_geometry
     from crazysafe.surface.fit import fit_model
     from crazysafe.surface.model_file import save_model
     from crazysafe.surface.settings import FitSettings
@@ -49,7 +51,9 @@ def command(
     check_writable(output, geometry)
     if output.suffix.lower() != ".npz":
         raise InputError(f"the model's name must end in .npz, and {output} does not")
-    shape = load_geometry(geometry, units=units, up=up, height=height, on_floor=on_floor)
+    shape = load_geometry(geometry, units=units, up=up or "z", height=height, on_floor=on_floor)
+    if up is None and geometry.suffix.lower() in GLTF_SUFFIXES:
+        note("note: glTF files are normally Y-up; add --up y if the height looks wrong")
     with progress_bars() as progress:
         model = fit_model(shape, settings, progress)
     save_model(model, output)
