@@ -1,0 +1,50 @@
+"""What a run and its watcher tell each other. The run also sends its log rows and events."""
+
+from enum import Enum, auto
+from pathlib import Path
+from typing import Any, Literal, NamedTuple
+
+from pydantic import BaseModel
+
+from crazysafe.drone.checklist import Check
+
+Vehicle = Literal["simulator", "virtual", "crazyflie"]
+
+
+class Launch(NamedTuple):
+    """The first message to the run."""
+
+    mission: BaseModel
+    log: Path
+    vehicle: Vehicle = "simulator"
+    uri: str = ""
+    filtered: bool = True
+    keyboard: bool = False
+
+
+class Pulse(NamedTuple):
+    """The watcher is alive, and its user pushes this way. Without pulses, the run lands."""
+
+    direction: tuple[float, float, float] = (0.0, 0.0, 0.0)
+
+
+class Order(Enum):
+    GO = auto()
+    LAND = auto()
+    STOP = auto()
+
+
+class Checked(NamedTuple):
+    checks: list[Check]
+
+
+class Ready(NamedTuple):
+    """The run waits for `Order.GO`."""
+
+
+class Finished(NamedTuple):
+    summary: dict[str, Any]
+
+
+class Failed(NamedTuple):
+    message: str

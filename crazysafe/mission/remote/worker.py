@@ -1,0 +1,41 @@
+"""The process that flies. It talks on its standard input and output, and never loads Qt."""
+
+import os
+import traceback
+from dataclasses import asdict
+from typing import Any
+
+from crazysafe.errors import CrazysafeError
+from crazysafe.mission.remote.messages import Failed, Finished, Launch
+from crazysafe.mission.remote.watcher import Watcher
+from crazysafe.mission.schema import Mission
+from crazysafe.mission.world import World
+
+_LAST_WORDS = 5.0  # s to wait for a frozen watcher; the log has the summary in any case
+
+
+def main() -> None:
+    incoming, outgoing = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
+    os.dup2(2, 1)  # whatever a library prints must not get among the messages
+    watcher = Watcher(incoming, outgoing)
+    try:
+        if launch := watcher.launch():
+            watcher.channel.send(Finished(_run(launch, watcher)))
+    except CrazysafeError as error:
+        watcher.channel.send(Failed(str(error)))
+    except Exception as error:
+        watcher.channel.send(Failed(f"{type(error).__name__}: {error}"))
+        traceback.print_exc()
+    finally:
+        watcher.channel.close(_LAST_WORDS)
+
+
+def _run(launch: Launch, watcher: Watcher) -> dict[str, Any]:
+    from crazysafe.mission.remote.drone_run import run_drone
+
+    assert isinstance(launch.mission, Mission)
+    return asdict(run_drone(World.load(launch.mission), launch, watcher))
+
+
+if __name__ == "__main__":
+    main()

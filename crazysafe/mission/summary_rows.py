@@ -1,0 +1,31 @@
+"""A run's summary as labelled lines for people to read."""
+
+import math
+from collections.abc import Mapping
+from typing import Any
+
+
+def summary_rows(summary: Mapping[str, Any]) -> dict[str, str]:
+    """Takes the summary as its JSON has it, and leaves out what is missing or not a number."""
+    rows = {}
+    if "goal_reached" in summary:
+        rows["Goal"] = "reached" if summary["goal_reached"] else "not reached"
+    if "contact" in summary:
+        rows["Contact"] = "YES" if summary["contact"] else "none"
+    times = summary.get("compute_ms")
+    times = times if isinstance(times, Mapping) else {}
+    for label, pattern, values in [
+        ("Closest approach", "{:.3f} m", [summary.get("min_clearance_m")]),
+        ("Least h", "{:.3f}", [summary.get("min_h")]),
+        (
+            "Compute time",
+            "{:.2f} ms median, {:.2f} ms p99, {:.2f} ms at most",
+            [times.get(key) for key in ("p50", "p99", "max")],
+        ),
+        ("Duration", "{:.1f} s", [summary.get("duration_s")]),
+    ]:
+        if all(isinstance(value, int | float) and math.isfinite(value) for value in values):
+            rows[label] = pattern.format(*values)
+    if summary.get("aborted"):
+        rows["Aborted"] = str(summary["aborted"])
+    return rows
