@@ -8,9 +8,14 @@ from crazysafe.drone.trust import Doubt, Trust
 from crazysafe.drone.vehicle import MOTORS_OFF, TICK, Health, Link, Setpoint, State
 from crazysafe.safety.predictor import MAX_DELAY
 
-_GIVE_UP, _GIVE_UP_ON_FLOOR = 1.0, 0.5  # s of doubt
+_PATIENCE = {Doubt.STALE: 1.0, Doubt.OCCLUDED: 1.0, Doubt.NOT_A_NUMBER: 0.5}
+"""For how long a doubt may last before the drone comes down, s; any other, not at all."""
+_PATIENCE_ON_FLOOR = 0.5
+_LONGEST_BLIND, _LONGEST_ONBOARD = 5.0, 8.0  # s of looking for a free spot
 _UNSAFE_FOR, _LOW_BATTERY_FOR = 2.0, 1.0  # s
 _WIDEST_MARGIN = 0.2  # m
+_MARGIN_RISE, _MARGIN_FALL = 0.15, 0.05  # m/s
+_SURE = 0.02  # m of extra margin
 _MOST_SKIPPED = 100  # ticks; by then the firmware has stopped the motors
 _ONBOARD_LEAD = 0.5  # s; the onboard controller flies at twice its position error
 _SINK_TIME, _SINK_THRUST, _SINK_DEPTH = 1.2, 0.93, 0.15  # s, weights, m
@@ -37,9 +42,9 @@ class Failsafe:
     def next_tick(self) -> float:
         link, pilot = self._link, self._pilot
         now = link.next_tick()
-        pilot.guard.predictor.delay = min(link.latency, MAX_DELAY)
+        pilot.guard.predictor.delay = self._reckoner.delay = min(link.latency, MAX_DELAY)
         missed = 0 if self._now is None else round((now - self._now) / TICK) - 1
-        self._reckoner.skip(min(missed, _MOST_SKIPPED), pilot.guard.predictor.delay)
+        self._reckoner.skip(min(missed, _MOST_SKIPPED))
         self._now, health = now, link.health()
         for line in link.console():
             pilot.report(f"drone: {line}")
@@ -48,6 +53,7 @@ class Failsafe:
         elif health.grounding:
             pilot.stop("{}. {}".format(*health.grounding))
         self._choose_state(now, link.state(), health)
+        self._adjust_margin()
         self._watch_estimate()
         self._watch_battery(health)
         return now
@@ -57,10 +63,10 @@ class Failsafe:
 
     def send(self, setpoint: Setpoint) -> None:
         pilot, reckoned = self._pilot, self._reckoner.state
-        delay = pilot.guard.predictor.delay
-        self._reckoner.record(pilot.decision.acceleration, setpoint.yaw_rate, delay)
+        self._reckoner.record(pilot.decision.acceleration, setpoint.yaw_rate)
         if pilot.phase == "done":
-            self._must_sink = pilot.blind and pilot.touched_down
+            unsure = pilot.blind or self._trust.extra_margin > _SURE
+            self._must_sink = unsure and pilot.touched_down
             if not self._must_sink:
                 self._link.send(MOTORS_OFF)
         elif self._onboard:
@@ -74,7 +80,7 @@ class Failsafe:
         return self._link.true_position()
 
     def finish(self) -> None:
-        """A blind landing may end above the floor, so sink a little longer."""
+        """A landing on a poor estimate may end above the floor, so sink a little longer."""
         if not self._must_sink:
             return
         reckoned = self._reckoner.state
@@ -86,24 +92,37 @@ class Failsafe:
             self._link.next_tick()
         self._link.send(MOTORS_OFF)
 
+    @property
+    def _lasting(self) -> bool:
+        doubt = self._trust.doubt
+        return doubt is not None and self._trust.doubted_for > _PATIENCE.get(doubt, 0.0)
+
     def _choose_state(self, now: float, state: State, health: Health) -> None:
         pilot, trust = self._pilot, self._trust
         trust.assess(now, state, health, self._reckoner)
         self._reckoner.advance(now, None if trust.doubt else state)
-        lasting = trust.doubted_for > _GIVE_UP
         # Briefly occluded, the estimate is still good, and flying on is the way out of the shadow.
-        pilot.blind = bool(trust.doubt) and (lasting or trust.doubt != Doubt.OCCLUDED)
+        pilot.blind = bool(trust.doubt) and (self._lasting or trust.doubt != Doubt.OCCLUDED)
         pilot.holding = pilot.blind and pilot.phase != "landing"
-        self._state = self._reckoner.state if pilot.blind else state
-        wider = min(self._margin + trust.extra_margin, _WIDEST_MARGIN)
-        pilot.guard.margin = max(self._margin, wider)
+        best = self._reckoner.state if pilot.blind else state
+        self._state = best._replace(position=best.position + trust.hedge)
 
         # Without telemetry the drone still knows where it is, which is more than we do.
-        onboard = lasting and trust.doubt == Doubt.STALE and pilot.phase == "landing"
+        onboard = self._lasting and trust.doubt == Doubt.STALE and pilot.phase == "landing"
         if onboard and not self._onboard:
             pilot.report("steering by the drone's own position controller")
             self._link.tell_hover_thrust(pilot.hover.hover_thrust)
         self._onboard = onboard
+
+    def _adjust_margin(self) -> None:
+        """Claim the room that the drone has at once, and more slowly, so as not to shove it."""
+        guard = self._pilot.guard
+        wanted = max(min(self._margin + self._trust.extra_margin, _WIDEST_MARGIN), self._margin)
+        if wanted <= guard.margin:
+            guard.margin = max(wanted, guard.margin - _MARGIN_FALL * TICK)
+        elif not (self._pilot.blind and self._pilot.phase == "landing"):  # its spot is chosen
+            room = float(guard.scene.clearance(self._state.position[None])[0])
+            guard.margin = min(wanted, max(guard.margin + _MARGIN_RISE * TICK, room))
 
     def _watch_estimate(self) -> None:
         pilot, trust = self._pilot, self._trust
@@ -112,9 +131,13 @@ class Failsafe:
             self._reported = trust.doubt
         if trust.jump:
             pilot.report(f"the estimate jumped by {100 * trust.jump:.0f} cm")
-        patience = _GIVE_UP_ON_FLOOR if pilot.phase == "spool-up" else _GIVE_UP
-        if trust.doubt and (trust.doubt == Doubt.JUMPED or trust.doubted_for > patience):
+        never_lifted = pilot.phase == "spool-up" and trust.doubted_for > _PATIENCE_ON_FLOOR
+        if trust.doubt and (self._lasting or never_lifted):
             self._land(trust.doubt.value)
+        if trust.doubt and trust.doubted_for > (
+            _LONGEST_ONBOARD if self._onboard else _LONGEST_BLIND
+        ):
+            pilot.hurry()
         unsafe = pilot.decision.status == "unsafe"
         self._unsafe_for = self._unsafe_for + TICK if unsafe else 0.0
         if self._unsafe_for > _UNSAFE_FOR:

@@ -9,7 +9,7 @@ from crazysafe.arrays import Array
 from crazysafe.drone.navigator import Course, Navigator
 from crazysafe.drone.route import Reference
 from crazysafe.drone.vehicle import TICK
-from crazysafe.safety.detour import Job, find_landing_spot
+from crazysafe.safety.detour import Job, Steps, find_landing_spot
 from crazysafe.safety.scene import Scene
 
 _TRANSIT_SPEED, _DESCENT_SPEED, _TOUCHDOWN_SPEED = 0.4, 0.5, 0.25
@@ -19,6 +19,13 @@ _STOPPED = 0.3
 _NEAR_GROUND = 0.15
 """A descent that stops below this height has met the floor, m."""
 _ATTEMPTS = 3
+_SIDESTEPS = [np.zeros(3)] + [
+    length * np.array([math.cos(angle), math.sin(angle), 0.0])
+    for length in (0.1, 0.2)
+    for angle in np.arange(8) * math.tau / 8
+]
+"""From a free spot to a roomier one; too short to pass through a barrier, m."""
+_COLUMN = 30
 
 
 class Landing:
@@ -31,6 +38,8 @@ class Landing:
     def __init__(
         self, scene: Scene, margin: float, ground: float, report: Callable[[str], None]
     ) -> None:
+        self.room = margin
+        """The clearance to look for if the drone has to move aside; may grow at any time."""
         self._scene, self._margin, self._ground, self._report = scene, margin, ground, report
         self.arrived = False
         self.failure: str | None = None
@@ -41,10 +50,11 @@ class Landing:
         self._stopping = 0.0
         self._search: Job[Array] | None = None
         self._transit: Navigator | None = None
-        self._point = np.zeros(3)
+        self._point = self._position = np.zeros(3)
         self._lowest, self._still = math.inf, 0.0
 
     def reference(self, position: Array, blocked: bool) -> Reference:
+        self._position = position
         if self.descending:
             return self._descend(position)
         if self._transit is not None:
@@ -73,9 +83,28 @@ class Landing:
         if moved < _STOPPED * TICK or self._stopping > 1.5:
             scene = self._scene.without_floor()
             # Each new attempt asks for more room, and so leaves the spot that failed.
-            margin = self._margin + 0.05 * self._attempts
-            self._search = Job(scene, find_landing_spot(scene, self._point, self._ground, margin))
+            self._search = Job(scene, self._find_spot(scene, self._margin + 0.05 * self._attempts))
             self._attempts += 1
+
+    def _find_spot(self, scene: Scene, margin: float) -> Steps[Array]:
+        """Straight down is quickest, which counts for more than room when the estimate is poor."""
+        spot = yield from find_landing_spot(scene, self._point, self._ground, margin)
+        if self.room <= margin or np.array_equal(spot, self._point):
+            return spot
+        best, most = spot, -math.inf
+        for step in _SIDESTEPS:
+            column = np.linspace(spot + step, [*(spot + step)[:2], self._ground], _COLUMN)
+            room = min(float(scene.clearance(column).min()), self.room)
+            yield _COLUMN
+            if room > most + 0.01:
+                best, most = spot + step, room
+        return best
+
+    def hurry(self) -> None:
+        """Give up on a free spot, and descend from here."""
+        self._attempts, self._search = _ATTEMPTS, None
+        if not self.descending and self._previous is not None:
+            self._begin_descent(self._position)
 
     def _head_for(self, spot: Array) -> None:
         if math.dist(spot, self._point) < 1e-9:

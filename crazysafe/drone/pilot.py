@@ -31,6 +31,8 @@ _LEAST_THRUST = 1.05
 """The guard counts on at least this much thrust, in weights."""
 _LEAST_HEADROOM, _OVERLOADED_FOR = 1.10, 0.6
 """A drone with less thrust than this, in weights, for this long, in s, cannot brake a descent."""
+_BLIND_ROOM = 0.15
+"""How much further aside a blind landing goes, m."""
 _OVERRUN = 1.5 * TICK
 """A tick that comes later than this after the last has overrun."""
 
@@ -80,6 +82,7 @@ class Pilot:
         self.blind = False
         """While set, the states are reckoned, not measured, and teach nothing about the thrust."""
         self._scene, self._floorless = guard.scene, guard.scene.without_floor()
+        self._margin = guard.margin  # the mission's; the guard's grows when the estimate is poor
         self._guide: Guide | None = None
         self._origin: Array | None = None
         self._began: float | None = None
@@ -101,6 +104,11 @@ class Pilot:
         self.report(reason if self.phase == "done" else f"landing: {reason}")
         if self.phase != "done":
             self._begin_landing()
+
+    def hurry(self) -> None:
+        """If landing, give up on a free spot and descend from here."""
+        if isinstance(self._guide, Landing):
+            self._guide.hurry()
 
     def stop(self, reason: str) -> None:
         """Abort where the drone is: it is beyond control, or its motors must stop."""
@@ -158,13 +166,15 @@ class Pilot:
             start = self._plan.start
             course = Course(np.array([[*origin[:2], start[2]], start]), _TAKE_OFF_SPEED, 0.1)
             self.phase = "take-off"
-            self._guide = Navigator(self._scene, self.guard.margin, origin, course, self.report)
+            self._guide = Navigator(self._scene, self._margin, origin, course, self.report)
         elif self._spooled > _SPOOL_TIME:
             self.land("the drone does not lift at full thrust: lighten it or charge its battery")
 
     def _advance(self, state: State, origin: Array) -> None:
         """Learn the thrust, and move on to the next phase when this one's guide has finished."""
         guide = self._guide
+        if isinstance(guide, Landing):
+            guide.room = self.guard.margin + _BLIND_ROOM * self.blind
         if isinstance(guide, Landing) and guide.descending:
             self.guard.scene = self._floorless
         elif state.position[2] > self._scene.limits[0, 2] + self.guard.margin:
@@ -211,7 +221,7 @@ class Pilot:
             floor, rest = self._plan.floor, float(self._origin[2])
             ground = rest if abs(rest - floor) < 0.08 else floor
             self.phase = "landing"
-            self._guide = Landing(self._scene, self.guard.margin, ground, self.report)
+            self._guide = Landing(self._scene, self._margin, ground, self.report)
 
 
 def _track(reference: Reference, prediction: Array) -> Array:

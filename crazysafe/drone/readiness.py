@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from crazysafe.drone.airframe import Airframe
-from crazysafe.drone.checklist import Check, judge
+from crazysafe.drone.checklist import Check, Status, judge
 from crazysafe.drone.link.crazyflie import CrazyflieLink
 from crazysafe.drone.link.rest import Rest
 from crazysafe.drone.vehicle import TICK, Health
@@ -25,6 +25,7 @@ class _Settings(NamedTuple):
     wanted: dict[str, int]
     finding: str
     remedy: str
+    if_missing: Status = "warning"
 
 
 _SETTINGS = {
@@ -32,14 +33,15 @@ _SETTINGS = {
         {"deck.bcLighthouse4": 1},
         "Lighthouse",
         "Switch off, fit the Lighthouse deck on top and facing forward, and switch on.",
+        if_missing="failed",
     ),
     "Self-test": _Settings(
         {"system.selftestPassed": 1},
         "passed",
         "Restart the drone on level ground; cfclient's console names the part that failed.",
     ),
-    "Estimator": _Settings({"stabilizer.estimator": 2}, "Kalman", _RESTART),
-    "Controller": _Settings({"stabilizer.controller": 1}, "PID", _RESTART),
+    "Estimator": _Settings({"stabilizer.estimator": 2}, "Kalman", _RESTART, "failed"),
+    "Controller": _Settings({"stabilizer.controller": 1}, "PID", _RESTART, "failed"),
     "Flight mode": _Settings(
         {
             "flightmode.stabModeRoll": 1,
@@ -104,7 +106,7 @@ def _parameters(link: CrazyflieLink, name: str, settings: _Settings) -> Check:
         return Check(name, "failed", "; ".join(wrong), settings.remedy)
     if missing := [key for key, value in values.items() if value is None]:
         finding = f"the firmware lacks the parameter {', '.join(missing)}"
-        return Check(name, "failed", finding, "Flash a current release with cfclient.")
+        return Check(name, settings.if_missing, finding, "Flash a current release with cfclient.")
     return Check(name, "ok", settings.finding)
 
 

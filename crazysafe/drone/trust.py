@@ -3,19 +3,22 @@
 import math
 from enum import Enum
 
+import numpy as np
+
 from crazysafe.drone.reckoning import Reckoner
 from crazysafe.drone.vehicle import TICK, Health, State
 
 _STALE = 0.15  # s
 _MOST_UNCERTAINTY = 0.15  # m
 _SMALL_JUMP = 0.04  # m
-_LARGE_JUMP, _LARGEST_GATE = 0.25, 0.5  # m; the gate widens as dead reckoning grows less certain
+_LARGE_JUMP, _LARGEST_GATE = 0.2, 0.5  # m; the gate widens as dead reckoning grows less certain
 _GATE_WIDENING = 0.2  # m/s
+_CONVERGING = 0.3  # s; an estimate on its way back passes the gate before it is right
 _YAW_JUMP = math.radians(25)
 
 _USUAL_UNCERTAINTY = 0.01  # m; the mission's margin covers it
+_JUMP_MEMORY = 20.0  # s
 _UNSEEN_DRIFT = 0.08  # m/s of extra margin without a trusted estimate
-_MARGIN_RISE, _MARGIN_FALL = 0.15, 0.05  # m/s; a step would make the filter shove the drone
 
 
 class Doubt(Enum):
@@ -39,15 +42,27 @@ class Trust:
         """The size of a small jump in this tick's estimate, which is trusted all the same, m."""
         self.extra_margin = 0.0
         """m"""
-        self._after_jump = 0.0
+        self.hedge = np.zeros(3)
+        """What to add to the position, m. After a small jump, either the old position or the new
+        one is wrong, so the drone is taken to be halfway, with a margin that covers both."""
+        self._good_for = math.inf
 
     def assess(self, now: float, state: State, health: Health, reckoner: Reckoner) -> None:
-        miss = math.dist(state.position, reckoner.expected(state.time))
+        offset = state.position - reckoner.expected(state.time)
+        miss = math.hypot(*offset)
         turn = abs(math.remainder(state.yaw - reckoner.state.yaw, math.tau))
-        was_trusted, self.doubt = self.doubt is None, self._doubt(now, state, health, miss, turn)
-        self.doubted_for = max(self.doubted_for + (TICK if self.doubt else -TICK / 2), 0.0)
+        was_trusted, doubt = self.doubt is None, self._doubt(now, state, health, miss, turn)
+        self.doubted_for = max(self.doubted_for + (TICK if doubt else -TICK / 2), 0.0)
+        self._good_for = 0.0 if doubt else self._good_for + TICK
+        if self.doubt not in (Doubt.JUMPED, Doubt.UNCERTAIN) or self._good_for > _CONVERGING:
+            self.doubt = doubt
         self.jump = miss if was_trusted and not self.doubt and miss > _SMALL_JUMP else 0.0
-        self._adjust_margin(health)
+        self.hedge = self.hedge * (1 - TICK / _JUMP_MEMORY) - (offset / 2 if self.jump else 0.0)
+        self.extra_margin = max(
+            3 * (health.uncertainty - _USUAL_UNCERTAINTY),
+            _UNSEEN_DRIFT * self.doubted_for,
+            math.hypot(*self.hedge),
+        )
 
     def _doubt(
         self, now: float, state: State, health: Health, miss: float, turn: float
@@ -58,18 +73,7 @@ class Trust:
             return Doubt.NOT_A_NUMBER
         gate = min(_LARGE_JUMP + _GATE_WIDENING * self.doubted_for, _LARGEST_GATE)
         if miss > gate or turn > _YAW_JUMP:
-            return Doubt.JUMPED
+            return Doubt.JUMPED if health.tracking else Doubt.UNCERTAIN
         if health.uncertainty > _MOST_UNCERTAINTY:
             return Doubt.UNCERTAIN
         return None if health.tracking else Doubt.OCCLUDED
-
-    def _adjust_margin(self, health: Health) -> None:
-        # After a jump, either the old position or the new one is wrong.
-        self._after_jump = max(self._after_jump - _MARGIN_FALL * TICK, self.jump / 2, 0.0)
-        wanted = max(
-            3 * (health.uncertainty - _USUAL_UNCERTAINTY),
-            _UNSEEN_DRIFT * self.doubted_for,
-            self._after_jump,
-        )
-        change = min(max(wanted - self.extra_margin, -_MARGIN_FALL * TICK), _MARGIN_RISE * TICK)
-        self.extra_margin = min(self.extra_margin + change, _MOST_UNCERTAINTY)

@@ -2,6 +2,7 @@
 
 import math
 import signal
+import threading
 import time
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
@@ -32,10 +33,11 @@ class Controls:
 
     @contextmanager
     def on_signals(self) -> Iterator[None]:
-        """Land on Ctrl-C and its like, and stop on a second Ctrl-C. For the main thread only."""
+        """Land on Ctrl-C and its like, and stop on a second Ctrl-C."""
         with ExitStack() as stack:
             for name in ("SIGINT", *_LANDING_SIGNALS):
-                if number := getattr(signal, name, None):
+                number = getattr(signal, name, None)
+                if number and threading.current_thread() is threading.main_thread():
                     stack.callback(signal.signal, number, signal.signal(number, self._on_signal))
             yield
 

@@ -2,6 +2,7 @@
 
 import math
 import traceback
+from array import array
 from collections import Counter
 from collections.abc import Callable, Sequence
 from contextlib import nullcontext
@@ -63,9 +64,8 @@ class Flight:
         self._world, self._pilot = world, pilot
         self._sinks, self._listeners, self._told = list(sinks), list(listeners), 0
         self._statuses: Counter[str] = Counter()
-        self._positions: list[tuple[float, ...]] = []
+        self._positions, self._compute_ms = array("d"), array("d")  # compact, for long flights
         self._airborne: list[bool] = []
-        self._compute_ms: list[float] = []
         self._min_h = math.inf
 
     def run(self, vehicle: Vehicle, controls: Controls) -> None:
@@ -114,7 +114,7 @@ class Flight:
     def _record(self, tick: Tick) -> None:
         row = log_row(self._world, tick)
         self._statuses[tick.step.decision.status] += 1
-        self._positions.append(tuple(judged_position(tick).tolist()))
+        self._positions.extend(judged_position(tick).tolist())
         self._airborne.append(tick.step.phase == "mission")
         self._compute_ms.append(tick.compute_ms)
         self._min_h = min(self._min_h, float(row["h"]))

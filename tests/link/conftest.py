@@ -4,7 +4,10 @@ from contextlib import ExitStack
 import pytest
 import usb.core
 
-from tests.link.rig import Rig
+pytest.register_assert_rewrite("tests.link.airfield", "tests.link.rig")
+
+from tests.link.airfield import Airfield  # noqa: E402
+from tests.link.rig import Rig  # noqa: E402
 
 
 @pytest.fixture(autouse=True)
@@ -35,3 +38,8 @@ def refusing_port(silent_peer):
     """A port that is ours, and refuses every packet as a closed one does."""
     silent_peer.connect(silent_peer.getsockname())
     return silent_peer.getsockname()[1]
+
+
+@pytest.fixture
+def airfield(tmp_path, cli, start_drone):
+    return Airfield(tmp_path, cli, start_drone)

@@ -3,6 +3,8 @@
 import math
 import struct
 
+import numpy as np
+
 from crazysafe.drone.failsafe import Failsafe
 from crazysafe.drone.link.crazyflie import to_cflib
 from crazysafe.drone.link.telemetry import HEALTH, STATE, Telemetry
@@ -74,13 +76,14 @@ class LockstepLink:
             take(int.from_bytes(packet[2:5], "little"), values, self.firmware.body.time)
 
 
-def fly_lockstep(world, *faults, filtered=True, seed=0, on_row=None):
+def fly_lockstep(world, *faults, filtered=True, seed=0, plant=None, on_row=None):
     """`on_row` is called with each log row, the link and the pilot."""
-    link = LockstepLink(firmware_with(*faults, seed=seed, **standing(world)))
+    link = LockstepLink(firmware_with(*faults, seed=seed, plant=plant, **standing(world)))
     pilot, rows = world.pilot(filtered, link.latency), []
     sinks = [rows.append] + ([lambda row: on_row(row, link, pilot)] if on_row else [])
     flight, drone = Flight(world, pilot, sinks), Failsafe(link, pilot, world.airframe)
     flight.run(drone, Controls())
     drone.finish()
     link.idle(2.5)
-    return Outcome(world, link.firmware, link.track, flight.summarise(), rows)
+    columns = {name: np.array([row[name] for row in rows]) for name in rows[0]}
+    return Outcome(world, link.firmware, link.track, flight.summarise(), columns)

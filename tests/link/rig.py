@@ -1,6 +1,8 @@
 """A virtual drone that remembers its true flight."""
 
+import functools
 import math
+import time
 from typing import NamedTuple
 
 import numpy as np
@@ -14,8 +16,8 @@ from crazysafe.mission.flight import Summary
 from crazysafe.mission.world import World
 
 
-def firmware_with(*faults, position=(0, 0, 0), yaw=0.0, airframe=DEFAULT_AIRFRAME, seed=0):
-    return Firmware(position, yaw, AIRFRAMES[airframe], map(parse_fault, faults), seed)
+def firmware_with(*faults, airframe=DEFAULT_AIRFRAME, **others):
+    return Firmware(airframe=AIRFRAMES[airframe], faults=map(parse_fault, faults), **others)
 
 
 class Track(list):
@@ -32,9 +34,10 @@ class Track(list):
     @property
     def impact(self):
         """The fastest that it ever met the floor, m/s."""
-        height = self.positions[:, 2] - self[0].true_z
+        rows = Track(self)  # the drone may still be adding to it
+        height = rows.positions[:, 2] - self[0].true_z
         touchdowns = (height[:-1] > 0) & (height[1:] <= 0)
-        return float(np.linalg.norm(self.velocities[:-1][touchdowns], axis=1).max(initial=0.0))
+        return float(np.linalg.norm(rows.velocities[:-1][touchdowns], axis=1).max(initial=0.0))
 
     @property
     def landed(self):
@@ -45,11 +48,43 @@ class Rig(VirtualDrone):
     def __init__(self, *faults, **placement):
         super().__init__(firmware_with(*faults, **placement))
         self.track = Track()
-        self.record = self.track.append
+        self.record = self._record
+        self.longest_stall = 0.0
+        """The most that this machine held the drone up while its motors ran, s."""
+        self._script = []
+        self._stepped_at = time.monotonic()
+
+    def when(self, condition, action):
+        """Once `condition(truth)` holds, call `action`. Each waits for the one before it."""
+        self._script.append((condition, action))
+
+    def _record(self, truth):
+        self.track.append(truth)
+        before, self._stepped_at = self._stepped_at, time.monotonic()
+        if truth.thrust > 0:
+            self.longest_stall = max(self.longest_stall, self._stepped_at - before)
+        if self._script and self._script[0][0](truth):
+            self._script.pop(0)[1]()
 
     def inject(self, *faults):
         """Replace the faults that can come and go."""
         self.firmware.faults.schedule = [parse_fault(fault) for fault in faults]
+
+
+def again_if_stalled(test):
+    """Repeat a real-time test that failed while the machine stalled it, which no drone survives."""
+
+    @functools.wraps(test)
+    def run(*, airfield, **others):
+        for _ in range(3):
+            try:
+                return test(airfield=airfield, **others)
+            except AssertionError:
+                if not airfield.clear_stalls():
+                    raise
+        return test(airfield=airfield, **others)
+
+    return run
 
 
 def chair_world(name="chair-headrest", **changes):
@@ -67,7 +102,7 @@ class Outcome(NamedTuple):
     firmware: Firmware
     track: Track
     summary: Summary
-    rows: list
+    columns: dict
 
     @property
     def clearance(self):

@@ -12,7 +12,6 @@ from crazysafe.cli.output import JsonFlag, MissionArgument, note, print_json, pr
 from crazysafe.errors import InputError
 
 if TYPE_CHECKING:
-    from crazysafe.mission.flight import Summary
     from crazysafe.mission.log import Event
 
 
@@ -49,6 +48,7 @@ def command(
     from crazysafe.mission.controls import Controls
     from crazysafe.mission.files import find_mission, load_mission
     from crazysafe.mission.flight import fly_simulated
+    from crazysafe.mission.summary_rows import summary_rows
     from crazysafe.mission.world import World
 
     if sim == (uri is not None):
@@ -58,7 +58,7 @@ def command(
     world.check_start()
     about = {"kind": "drone", "filtered": not no_filter}
     if uri is None:
-        archive = log and Archive(log, world.mission, about | {"seed": seed}, [source])
+        archive = Archive(log, world.mission, about | {"seed": seed}, [source]) if log else None
         with controls.on_signals():
             pilot = world.pilot(not no_filter)
             summary = fly_simulated(world, pilot, seed, archive, [_tell], controls)
@@ -77,7 +77,10 @@ def command(
         preflight = Preflight(world, not no_filter, allow_unsafe)
         summary = fly_over_link(preflight, uri, archive, operator)
         note(f"The log is {archive.path}")
-    show(summary, as_json)
+    if as_json:
+        print_json(asdict(summary))
+    else:
+        print_table(summary_rows(asdict(summary)))
     raise typer.Exit(0 if summary.succeeded else 1)
 
 
@@ -91,22 +94,3 @@ def _confirm() -> bool:
 
 def _tell(event: "Event") -> None:
     note(f"{event.t:6.2f} s  {event.message}")
-
-
-def show(summary: "Summary", as_json: bool) -> None:
-    if as_json:
-        print_json(asdict(summary))
-        return
-    print_table(
-        {
-            "Goal": "reached" if summary.goal_reached else "not reached",
-            "Contact": "YES" if summary.contact else "none",
-            "Closest approach": f"{summary.min_clearance_m:.3f} m from the propeller tips",
-            "Least h": f"{summary.min_h:.3f}",
-            "Compute time": "{p50:.2f} ms median, {p99:.2f} ms p99, {max:.2f} ms at most".format(
-                **summary.compute_ms
-            ),
-            "Duration": f"{summary.duration_s:.1f} s",
-            **({"Aborted": summary.aborted} if summary.aborted else {}),
-        }
-    )

@@ -101,7 +101,7 @@ class Commander:
         wanted = np.clip(2.0 * error + [0.0, 0.0, 0.5 * self._integrals[3]], -1.0, 1.0)
         lacking = wanted - estimate.velocity
         self._integrals += step * np.append(lacking, error[2])
-        x, y, z = 25.0 * lacking + [1.0, 1.0, 15.0] * self._integrals[:3]
+        x, y, z = 25.0 * lacking + self._integrals[:3] * [1.0, 1.0, 15.0]
         cos, sin = math.cos(estimate.yaw), math.sin(estimate.yaw)
         forward, left = np.clip([cos * x + sin * y, cos * y - sin * x], -20.0, 20.0)
         return Attitude(-left, -forward, 0.0, min(max(thrust_base + 1000 * z, 20000), 65535))

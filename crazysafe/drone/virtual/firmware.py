@@ -42,7 +42,10 @@ class Truth(NamedTuple):
 
 
 class Firmware:
-    """A drone just switched on, standing on the floor at `position`."""
+    """A drone just switched on, standing on the floor at `position`.
+
+    Its `plant` is that of a typical drone of the airframe unless one is given.
+    """
 
     def __init__(
         self,
@@ -51,12 +54,13 @@ class Firmware:
         airframe: Airframe = AIRFRAMES[DEFAULT_AIRFRAME],
         faults: Iterable[Fault] = (),
         seed: int = 0,
+        plant: Plant | None = None,
     ) -> None:
         self.faults = Faults(faults)
         self.protocol = int(self.faults.active.get("protocol", 12))
         self.rng = np.random.default_rng(seed)
-        plant = Plant(airframe.hover_thrust, airframe.thrust_lag)
-        plant = replace(plant, delay=self.faults.active.get("latency", _ROUND_TRIP))
+        plant = plant or Plant(airframe.hover_thrust, airframe.thrust_lag, delay=_ROUND_TRIP)
+        plant = replace(plant, delay=self.faults.active.get("latency", plant.delay))
         if "hover" in self.faults.active:
             plant = replace(plant, hover_thrust=self.faults.active["hover"] / _FULL_SCALE)
         self.body = Quadrotor(plant, position, yaw, floor=float(np.asarray(position)[2]))
