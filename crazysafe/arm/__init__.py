@@ -1,0 +1,1 @@
+"""A simulated manipulator: its description, kinematics, sensor and control loop."""

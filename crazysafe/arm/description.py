@@ -1,0 +1,104 @@
+"""What a URDF says of an arm: a tree of links and joints, in metres and radians."""
+
+import math
+from collections import Counter
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+from scipy.spatial.transform import Rotation
+
+from crazysafe.arrays import Array
+from crazysafe.errors import InputError
+from crazysafe.text import excerpt
+
+
+class Origin(NamedTuple):
+    xyz: tuple[float, ...] = (0.0, 0.0, 0.0)
+    rpy: tuple[float, ...] = (0.0, 0.0, 0.0)
+    """About the fixed x, y and z axes, in that order."""
+
+    def matrix(self) -> Array:
+        """Outer frame from inner frame, shape (4, 4)."""
+        transform = np.eye(4)
+        transform[:3, :3] = Rotation.from_euler("xyz", self.rpy).as_matrix()
+        transform[:3, 3] = self.xyz
+        return transform
+
+
+class Solid(NamedTuple):
+    """One <collision> element."""
+
+    kind: str
+    size: tuple[float, ...]
+    """sphere: the radius. cylinder, capsule: radius and length. box: the sides. mesh: the scale."""
+    origin: Origin = Origin()
+    filename: str = ""
+
+
+class Link(NamedTuple):
+    solids: tuple[Solid, ...] = ()
+    visible: bool = False
+    """Whether it has a <visual>, and so is more than a frame."""
+
+
+class Mimic(NamedTuple):
+    joint: str
+    multiplier: float
+    offset: float
+
+
+class Joint(NamedTuple):
+    name: str
+    kind: str
+    parent: str
+    child: str
+    origin: Origin = Origin()
+    axis: tuple[float, ...] = (0.0, 0.0, 1.0)
+    """A unit vector in the child's frame."""
+    lower: float = -math.inf
+    upper: float = math.inf
+    velocity: float = math.inf
+    mimic: Mimic | None = None
+
+
+@dataclass(frozen=True)
+class Description:
+    links: dict[str, Link]
+    joints: tuple[Joint, ...]
+    """Each comes after the one that carries its parent link."""
+
+    @property
+    def root(self) -> str:
+        return self.joints[0].parent
+
+    def chain(self, link: str) -> list[Joint]:
+        """The joints from the root to `link`."""
+        if link not in self.links:
+            ends = ", ".join(self._ends())
+            raise InputError(f"it has no link named {excerpt(link)}; its branches end in {ends}")
+        chain = []
+        for joint in reversed(self.joints):
+            if joint.child == link:
+                chain.append(joint)
+                link = joint.parent
+        return chain[::-1]
+
+    def default_tip(self) -> str:
+        """The end of the branch with the most moving joints; of several, the link that forks.
+
+        Fingers come in pairs or more, so a gripper's tip is its palm.
+        """
+        chains = [self.chain(link) for link in self._ends()]
+        lengths = [sum(joint.kind != "fixed" for joint in chain) for chain in chains]
+        longest = [c for c, length in zip(chains, lengths, strict=True) if length == max(lengths)]
+        uses = Counter(joint for chain in longest for joint in chain)
+        shared = [joint for joint in longest[0] if uses[joint] == len(longest)]
+        if max(lengths) and 2 * sum(joint.kind != "fixed" for joint in shared) < max(lengths):
+            ends = ", ".join(chain[-1].child for chain in longest)
+            raise InputError(f"it has several arms; name the end of one as `tip`: {ends}")
+        return shared[-1].child if shared else self.root
+
+    def _ends(self) -> list[str]:
+        parents = {joint.parent for joint in self.joints}
+        return [link for link in self.links if link not in parents]

@@ -1,0 +1,49 @@
+"""The truth: exact distances from the arm's spheres to the obstacles' own geometry."""
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from crazysafe.arm.robot import Robot
+from crazysafe.arrays import Array
+from crazysafe.geometry.pose import Pose
+from crazysafe.geometry.shape import Geometry
+
+
+class Gap(NamedTuple):
+    clearance: float
+    """Metres; zero or less is contact."""
+    link: str
+
+
+class Judge:
+    """The spheres cover the links, so a link's own clearance is at least what this finds."""
+
+    def __init__(
+        self, robot: Robot, meshes: Sequence[tuple[Geometry, Pose]], table: float | None
+    ) -> None:
+        self._robot, self._meshes, self._table = robot, meshes, table
+        self._measured_at = np.full((len(robot.radii), 3), 1e9)
+        self._clearances = np.zeros(len(robot.radii))
+
+    def to_obstacles(self, q: Array) -> Gap:
+        """Only the spheres that may have become the nearest are measured again."""
+        if not self._meshes:
+            return Gap(math.inf, "")
+        centres = self._robot.centres(q)
+        moved = np.linalg.norm(centres - self._measured_at, axis=1)
+        rows = np.flatnonzero(self._clearances - moved <= (self._clearances + moved).min())
+        distances = [mesh.distance(pose.to_local(centres[rows])) for mesh, pose in self._meshes]
+        self._clearances[rows] = np.min(distances, axis=0) - self._robot.radii[rows]
+        self._measured_at[rows] = centres[rows]
+        nearest = rows[self._clearances[rows].argmin()]
+        return Gap(float(self._clearances[nearest]), self._robot.links[nearest])
+
+    def to_table(self, q: Array) -> Gap:
+        robot = self._robot
+        if self._table is None:
+            return Gap(math.inf, "")
+        heights = np.where(robot.lifts, robot.centres(q)[:, 2] - robot.radii - self._table, np.inf)
+        return Gap(float(heights.min()), robot.links[heights.argmin()])

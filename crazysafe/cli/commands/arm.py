@@ -1,0 +1,83 @@
+"""`crazysafe arm`"""
+
+import math
+from contextlib import nullcontext
+from dataclasses import asdict
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from crazysafe.cli.output import (
+    JsonFlag,
+    MissionArgument,
+    note,
+    print_json,
+    print_table,
+    progress_bars,
+)
+from crazysafe.errors import InputError
+
+if TYPE_CHECKING:
+    from crazysafe.mission.arm_run import ArmSummary
+    from crazysafe.mission.log import Event
+
+
+def command(
+    mission: MissionArgument,
+    no_filter: Annotated[
+        bool, typer.Option("--no-filter", help="Follow the reference as it is, into the obstacle.")
+    ] = False,
+    full: Annotated[
+        bool, typer.Option("--full", help="Use full GPs, as `gp: full` in the mission does.")
+    ] = False,
+    log: Annotated[Path | None, typer.Option(help="Write a CSV row for each step.")] = None,
+    as_json: JsonFlag = False,
+) -> None:
+    """Move a simulated arm to its goal, with every link kept off the obstacles."""
+    from crazysafe.files import check_writable
+    from crazysafe.mission.arm_log import arm_archive
+    from crazysafe.mission.arm_run import run_arm
+    from crazysafe.mission.arm_schema import load_arm_mission
+    from crazysafe.mission.arm_world import ArmWorld
+    from crazysafe.mission.files import find_mission
+
+    source, plan = find_mission(mission), load_arm_mission(mission)
+    if full:
+        if not plan.sensor and not any(entry.example for entry in plan.obstacles):
+            raise InputError("this mission trains no GP; for a full model, use `fit --full`")
+        plan = plan.model_copy(update={"gp": "full"})
+    if log:
+        check_writable(log, source)
+    with progress_bars() as progress:
+        world = ArmWorld.load(plan, progress).prepared(progress, note)
+    with arm_archive(log, world, not no_filter, source) if log else nullcontext() as archive:
+        summary = run_arm(world, not no_filter, archive, listeners=[_tell])
+    if as_json:
+        print_json(asdict(summary))
+    else:
+        print_table(_table(summary))
+    raise typer.Exit(0 if summary.succeeded else 1)
+
+
+def _tell(event: "Event") -> None:
+    note(f"{event.t:6.2f} s  {event.message}")
+
+
+def _table(summary: "ArmSummary") -> dict[str, str]:
+    rows = {
+        "Goal": "reached" if summary.goal_reached else "not reached",
+        "Contact": "YES" if summary.contact else "none",
+    }
+    if summary.closest_link:
+        rows["Closest approach"] = f"{summary.min_clearance_m:.3f} m, by {summary.closest_link}"
+    if not math.isnan(summary.min_h):
+        rows["Least h"] = f"{summary.min_h:.3f}"
+    times = "{p50:.2f} ms median, {p99:.2f} ms p99, {max:.2f} ms at most"
+    rows["Compute time"] = times.format(**summary.compute_ms)
+    if not math.isnan(summary.mean_query_ms):
+        rows["Barrier query"] = f"{summary.mean_query_ms:.3f} ms on average"
+    if summary.datasets:
+        rows["Local datasets"] = f"{summary.datasets}, {summary.mean_train_ms:.1f} ms to train each"
+    rows["Duration"] = f"{summary.duration_s:.1f} s"
+    return rows | ({"Aborted": summary.aborted} if summary.aborted else {})

@@ -1,0 +1,152 @@
+"""An arm mission made ready to run: its robot, its obstacles and their models."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import cached_property
+from pathlib import Path
+from typing import Self
+
+import numpy as np
+
+from crazysafe.arm.description import Origin
+from crazysafe.arm.inverse import check_reachable
+from crazysafe.arm.judge import Judge
+from crazysafe.arm.perception import Perception
+from crazysafe.arm.reference import Target
+from crazysafe.arm.robot import Robot, load_robot
+from crazysafe.arm.sensor import Cone, Sensor
+from crazysafe.arm.surroundings import Guarded, Surroundings
+from crazysafe.arrays import Array
+from crazysafe.errors import InputError
+from crazysafe.geometry.bunny import load_bunny
+from crazysafe.geometry.pose import Pose
+from crazysafe.geometry.shape import Geometry
+from crazysafe.mission.arm_models import bunny_model, proved_for
+from crazysafe.mission.arm_schema import ArmMission
+from crazysafe.progress import Progress, silent
+from crazysafe.surface.model import Model
+from crazysafe.surface.model_file import load_model
+from crazysafe.text import naming
+
+
+@dataclass(frozen=True)
+class ArmWorld:
+    mission: ArmMission
+    robot: Robot
+    meshes: tuple[tuple[Geometry, Pose], ...]
+    """The true geometry of each obstacle."""
+    models: tuple[Model | None, ...]
+    """Of each obstacle. The bunny has none until `prepared`, and with a sensor none is used."""
+
+    @classmethod
+    def load(cls, mission: ArmMission, progress: Progress = silent) -> Self:
+        """Enough to draw the mission or replay its log. Nothing is fitted."""
+        arm, entries = mission.arm, mission.obstacles
+        robot = load_robot(arm.urdf, arm.tip, arm.link_radius, progress)
+        _check_joints(robot, mission.start)
+        paths = dict.fromkeys(entry.model for entry in entries)
+        models = {path: load_model(path) if path else None for path in paths}
+        shapes = {path: model.geometry if model else load_bunny() for path, model in models.items()}
+        meshes = tuple((shapes[entry.model], entry.pose) for entry in entries)
+        return cls(mission, robot, meshes, tuple(models[entry.model] for entry in entries))
+
+    def prepared(
+        self, progress: Progress = silent, tell: Callable[[str], None] = lambda message: None
+    ) -> Self:
+        """Check the start and the goal, and get models that hold for this arm's spheres."""
+        self.check()
+        if bare := self.robot.bare_links():
+            tell(f"These links have no collision geometry, and are not guarded: {', '.join(bare)}")
+        if self.mission.sensor:
+            return self
+        entries, guarded = self.mission.obstacles, self.guarded
+        ready: dict[Path | None, Model] = {}
+        for entry, model in zip(entries, self.models, strict=True):
+            if entry.model not in ready:
+                model = model or bunny_model(guarded.radius, self.mission.gp, progress, tell)
+                with naming(entry.model or "the bunny's model"):
+                    ready[entry.model] = proved_for(guarded, model, progress, tell)
+        return replace(self, models=tuple(ready[entry.model] for entry in entries))
+
+    def check(self) -> None:
+        """Refuse a start in collision, a goal out of reach, and what the sensor cannot see."""
+        judge = self.judge()
+        for gap, other in (
+            (judge.to_obstacles(self.start), "an obstacle"),
+            (judge.to_table(self.start), "the table"),
+        ):
+            if gap.clearance <= 0:
+                raise InputError(
+                    f"the start is in collision: {gap.link} touches {other} "
+                    f"(its covering spheres reach {-gap.clearance:.3f} m in)"
+                )
+        check_reachable(self.robot.kinematics, self.goal, self.start, self.mission.goal_tolerance)
+        for index, (geometry, _) in enumerate(self.meshes):
+            if self.mission.sensor and geometry.is_cloud:
+                raise InputError(f"obstacles[{index}] is a point cloud; the sensor needs a mesh")
+
+    @cached_property
+    def guarded(self) -> Guarded:
+        return Guarded(self.robot, self.mission.arm.guard == "links")
+
+    @property
+    def start(self) -> Array:
+        return np.array(self.mission.start)
+
+    @property
+    def goal(self) -> Target:
+        position, rpy_deg = self.mission.goal.position, self.mission.goal.rpy_deg
+        if rpy_deg is None:
+            return Target(np.array(position), None)
+        rotation = Origin(rpy=tuple(map(math.radians, rpy_deg))).matrix()[:3, :3]
+        return Target(np.array(position), rotation)
+
+    @property
+    def table(self) -> float | None:
+        return None if self.mission.table == "none" else self.mission.table
+
+    @property
+    def cone(self) -> Cone | None:
+        sensor = self.mission.sensor
+        return Cone(math.radians(sensor.fov_deg), sensor.range, sensor.noise) if sensor else None
+
+    def judge(self) -> Judge:
+        return Judge(self.robot, self.meshes, self.table)
+
+    def perception(self) -> Perception | None:
+        if self.cone is None or self.mission.sensor is None:
+            return None
+        sensor = Sensor(self.cone, self.robot, self.meshes, self.mission.sensor.seed)
+        return Perception(sensor, self.guarded, self.mission.gp == "sparse")
+
+    def surroundings(self, perception: Perception | None = None) -> Surroundings:
+        """What the arm knows at the start: the models, or else only what it will perceive."""
+        memory = perception.memory if perception else None
+        surroundings = Surroundings(self.guarded, self.mission.margin, self.table, memory)
+        if perception is None:
+            barriers = []
+            for model, (_, pose) in zip(self.models, self.meshes, strict=True):
+                if model is None:
+                    raise InputError("the bunny has no model yet; call `prepared` first")
+                barriers += [(part, pose) for part in model.parts]
+            surroundings.use(barriers)
+        return surroundings
+
+
+def _check_joints(robot: Robot, start: tuple[float, ...]) -> None:
+    kinematics = robot.kinematics
+    names = [joint.name for joint in kinematics.joints]
+    if len(start) != len(names):
+        raise InputError(
+            f"start has {len(start)} values, and {len(names)} joints move {kinematics.tip}: "
+            f"{', '.join(names)}"
+        )
+    for name, value, low, high in zip(
+        names, start, kinematics.lower, kinematics.upper, strict=True
+    ):
+        if not low <= value <= high:
+            raise InputError(
+                f"the start puts {name} at {value:g}, outside its limits of {low:g} to {high:g}; "
+                "joint positions are in radians, or metres for a slide"
+            )

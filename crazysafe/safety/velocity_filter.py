@@ -1,0 +1,107 @@
+"""The filter at relative degree 1, for a robot that takes joint velocities: q̇ = u.
+
+Each condition c(q) ≥ 0 gives a row ∇c·u ≥ −k·c. The rows hold only to first order, so the answer
+is also tried: a step that would break a condition is shortened.
+"""
+
+from collections.abc import Callable
+from typing import Literal, NamedTuple
+
+import numpy as np
+
+from crazysafe.arrays import Array
+from crazysafe.safety.qp import project, project_softly
+
+GAIN = 5.0
+"""k, 1/s."""
+SLACK = 0.002
+"""How far below zero a step may take a condition, m. Margins must be larger."""
+RECOVERY_SPEED = 0.05
+"""How fast a broken condition is restored, m/s."""
+
+_RECOVERY_RAMP = 0.25  # s to reach that speed
+_RECOVERY_RATE = 0.3  # rad/s; the most that is asked of the joints for it
+_SHARES = (1.0, 0.5, 0.25, 0.1)
+
+Conditions = Callable[[Array], tuple[Array, Array]]
+"""From q to values (n,) in metres, to be kept positive, and their gradients (n, N)."""
+Status = Literal["passed", "limited", "corrected", "braking", "unsafe"]
+
+
+class JointLimits(NamedTuple):
+    lower: Array
+    upper: Array
+    velocity: Array
+
+
+class Correction(NamedTuple):
+    velocity: Array
+    status: Status
+
+
+class VelocityFilter:
+    """Call `filter` once every `period` seconds. Standing still always meets the hard rows."""
+
+    def __init__(self, conditions: Conditions, limits: JointLimits, period: float) -> None:
+        self._conditions, self._limits, self._period = conditions, limits, period
+        size = len(limits.velocity)
+        self._box = np.vstack((np.eye(size, size + 1), -np.eye(size, size + 1)))
+        self._urgency = 0.0
+        self._tried: tuple[Array, Array, Array] | None = None
+
+    def forget(self) -> None:
+        """Call this when the conditions have changed."""
+        self._tried = None
+
+    def filter(self, q: Array, nominal: Array) -> Correction:
+        """The joint velocity nearest to `nominal` that keeps the conditions and the limits."""
+        values, gradients = self._evaluate(q)
+        if not (np.isfinite(nominal).all() and np.isfinite(values.sum() + gradients.sum())):
+            return Correction(np.zeros_like(q), "braking")
+        least, limits = values.min(initial=np.inf), self._limit_rows(q)
+        ramp = min(1.0, self._urgency + self._period / _RECOVERY_RAMP)
+        self._urgency = ramp if least < 0 else 0.0
+        rows = self._condition_rows(values, gradients)
+        velocity = _solve(nominal, limits, rows)
+        for share in _SHARES if velocity is not None else ():
+            step = share * np.asarray(velocity)
+            if self._evaluate(q + self._period * step)[0].min(initial=np.inf) >= min(least, -SLACK):
+                status = _status(nominal, limits, rows) if share == 1 else "braking"
+                return Correction(step, "unsafe" if least < -SLACK else status)
+        return Correction(np.zeros_like(q), "unsafe" if least < -SLACK else "braking")
+
+    def _evaluate(self, q: Array) -> tuple[Array, Array]:
+        """The step that was tried last is where the next tick starts, so it is kept."""
+        if self._tried is None or not np.array_equal(q, self._tried[0]):
+            self._tried = q.copy(), *self._conditions(q)
+        return self._tried[1:]
+
+    def _limit_rows(self, q: Array) -> Array:
+        lower, upper, velocity = self._limits
+        room = np.concatenate((q - lower, upper - q))
+        self._box[:, -1] = -np.clip(GAIN * room, 0.0, np.concatenate((velocity, velocity)))
+        return self._box
+
+    def _condition_rows(self, values: Array, gradients: Array) -> Array:
+        """Those that a velocity within the limits could break."""
+        leverage = np.linalg.norm(gradients, axis=1)
+        recovery = self._urgency * np.minimum(RECOVERY_SPEED, _RECOVERY_RATE * leverage)
+        bounds = np.minimum(-GAIN * values, recovery)
+        binding = (bounds > -np.abs(gradients) @ self._limits.velocity) & (leverage > 1e-6)
+        return np.column_stack((gradients[binding], bounds[binding]))
+
+
+def _solve(nominal: Array, limits: Array, rows: Array) -> Array | None:
+    velocity = project(nominal, np.vstack((limits, rows)))
+    if velocity is None:  # not all that is broken can be mended at once, but none may get worse
+        hard = np.vstack((limits, rows))
+        hard[:, -1] = np.minimum(hard[:, -1], -1e-9)
+        velocity = project_softly(nominal, hard, rows[rows[:, -1] > 0])
+    return velocity
+
+
+def _status(nominal: Array, limits: Array, rows: Array) -> Status:
+    def breaks(block: Array) -> bool:
+        return bool((block[:, :-1] @ nominal < block[:, -1] - 1e-9).any())
+
+    return "corrected" if breaks(rows) else "limited" if breaks(limits) else "passed"

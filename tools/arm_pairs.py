@@ -1,0 +1,47 @@
+"""Seeded starts and goals for the Gen3 around the bunny, for the benchmarks and the tests."""
+
+from dataclasses import replace
+
+import numpy as np
+from scipy.spatial.transform import Rotation
+
+from crazysafe.mission.arm_schema import Goal
+
+NEAR = 0.25
+"""The tip starts and ends within this of the bunny, m."""
+CLEAR = 0.05
+"""And every link at least this far from it and 0.01 m above the table."""
+
+
+def with_pair(world, seed):
+    """The mission between two random postures, whose straight reference meets the bunny.
+
+    The tip, and so the sensor, points anywhere. Only the true geometry is consulted.
+    """
+    rng, kinematics = np.random.default_rng(seed), world.robot.kinematics
+    ((bunny, pose),) = world.meshes
+    postures = _free_postures(world, rng)
+    while True:
+        start = next(postures)
+        first, last = kinematics.link_pose(start), kinematics.link_pose(next(postures))
+        if bunny.distance(pose.to_local(np.linspace(first[:3, 3], last[:3, 3], 40))).min() < 0.015:
+            break
+    rpy_deg = Rotation.from_matrix(last[:3, :3]).as_euler("xyz", degrees=True)
+    goal = Goal(position=last[:3, 3].tolist(), rpy_deg=rpy_deg.tolist())
+    mission = world.mission.model_copy(update={"start": tuple(start.tolist()), "goal": goal})
+    return replace(world, mission=mission)
+
+
+def _free_postures(world, rng):
+    ((bunny, pose),), kinematics, judge = world.meshes, world.robot.kinematics, world.judge()
+    low, high = bunny.bounds
+    while True:
+        q = kinematics.random_joints(rng, np.zeros(len(world.start)))
+        tip = pose.to_local(kinematics.link_pose(q)[:3, 3])
+        if (
+            ((low - NEAR < tip) & (tip < high + NEAR)).all()
+            and judge.to_table(q).clearance > 0.01
+            and bunny.distance(tip)[0] < NEAR
+            and judge.to_obstacles(q).clearance > CLEAR
+        ):
+            yield q

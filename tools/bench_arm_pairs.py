@@ -1,0 +1,57 @@
+"""Contacts and arrivals between seeded starts and goals around the bunny, on all cores.
+
+python tools/bench_arm_pairs.py [--pairs 200] [--online] [--full] [--noise M] [--tip]
+                                [--no-detours] [--no-filter]
+"""
+
+import argparse
+from functools import partial
+
+import numpy as np
+from arm_pairs import with_pair
+
+from crazysafe.cli.output import note, progress_bars
+from crazysafe.mission.arm_run import run_arm
+from crazysafe.mission.arm_schema import SensorEntry, load_arm_mission
+from crazysafe.mission.arm_world import ArmWorld
+from crazysafe.parallel import map_on_all_cores
+
+
+def run_pair(world, filtered, seed):
+    return run_arm(with_pair(world, seed), filtered)
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--pairs", type=int, default=200)
+    parser.add_argument("--first", type=int, default=0, help="the first seed")
+    parser.add_argument("--noise", type=float, default=0.0)
+    for flag in ("--online", "--full", "--tip", "--no-detours", "--no-filter"):
+        parser.add_argument(flag, action="store_true")
+    options, mission = parser.parse_args(), load_arm_mission("arm-bunny")
+    changes = {
+        "arm": mission.arm.model_copy(update={"guard": "tip" if options.tip else "links"}),
+        "gp": "full" if options.full else "sparse",
+        "sensor": SensorEntry(noise=options.noise) if options.online else None,
+        "detours": not options.no_detours,
+    }
+    seeds = range(options.first, options.first + options.pairs)
+    with progress_bars() as progress:
+        world = ArmWorld.load(mission.model_copy(update=changes)).prepared(progress, note)
+        run = partial(run_pair, world, not options.no_filter)
+        runs = map_on_all_cores(run, seeds, partial(progress, "Running"))
+    for seed, each in zip(seeds, runs, strict=True):
+        if not each.succeeded:
+            print(f"seed {seed}: {'; '.join(e for e in each.events if not e.startswith('Stall'))}")
+    gaps = [1000 * each.min_clearance_m for each in runs]
+    print(
+        f"{len(runs)} pairs: {sum(each.contact for each in runs)} contacts, "
+        f"{sum(each.goal_reached for each in runs)} arrive, "
+        f"{sum(each.goal_reached and not each.detours for each in runs)} of them with no detour; "
+        f"closest {min(gaps):.0f} mm, median {np.median(gaps):.0f} mm; "
+        f"median duration {np.median([each.duration_s for each in runs]):.1f} s"
+    )
+
+
+if __name__ == "__main__":
+    main()
