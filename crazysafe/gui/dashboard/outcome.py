@@ -1,0 +1,47 @@
+"""How a run ended, in a headline and a few figures."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from PyQt5.QtWidgets import QFrame, QGridLayout
+
+from crazysafe.gui.widgets import Name, Text, clear, column, tip
+from crazysafe.mission.remote.watcher import ASKED_TO_LAND
+from crazysafe.mission.summary_rows import summary_rows
+
+_IN_HEADLINE = ("Goal", "Contact", "Aborted", "Duration")
+
+
+class OutcomeCard(QFrame):
+    def __init__(self) -> None:
+        super().__init__()
+        self.setObjectName("card")
+        self.headline = Name(style="value")
+        self._grid = QGridLayout()
+        self._grid.setVerticalSpacing(1)
+        self._grid.setColumnStretch(1, 1)
+        self.setLayout(column(self.headline, self._grid, None, margin=10, spacing=4))
+
+    def show_summary(self, summary: Mapping[str, Any]) -> None:
+        self.headline.say(*_headline(summary))
+        self.headline.setToolTip(tip(self.headline.text()))
+        clear(self._grid)
+        rows = [each for each in summary_rows(summary).items() if each[0] not in _IN_HEADLINE]
+        for i, (label, value) in enumerate(rows):
+            self._grid.addWidget(Text(label, "small", "muted"), i, 0)
+            self._grid.addWidget(Name(value, "small"), i, 1)
+
+
+def _headline(summary: Mapping[str, Any]) -> tuple[str, str]:
+    aborted = summary.get("aborted")
+    if summary.get("contact"):
+        return "CONTACT", "failed"
+    if aborted == ASKED_TO_LAND:
+        return "Landed on request, without contact", "ok"
+    if aborted:
+        return f"Aborted: {aborted}", "warning"
+    if "goal_reached" not in summary:
+        return "The log has no verdict; its rows give these figures", "muted"
+    if summary["goal_reached"]:
+        return "Goal reached, without contact", "ok"
+    return "Goal not reached", "warning"

@@ -1,0 +1,124 @@
+"""Editing a drone mission. Keys that it has no field for are kept as they are."""
+
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from PyQt5.QtCore import pyqtSignal
+from PyQt5.QtWidgets import QCheckBox, QComboBox, QFormLayout, QWidget
+
+from crazysafe.drone.airframe import AIRFRAMES
+from crazysafe.geometry.load import SUFFIXES
+from crazysafe.gui import dialogs
+from crazysafe.gui.launcher.table import NumberTable
+from crazysafe.gui.widgets import Text, button, column, heading, number, row
+from crazysafe.mission.schema import Mission, ObstacleEntry
+
+_BESIDE = 0.8  # m
+
+
+class MissionEditor(QWidget):
+    changed = pyqtSignal(Mission)
+    mesh_wanted = pyqtSignal(Path)
+    """A mesh was chosen as an obstacle, and has to be fitted first."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._mission = Mission(start=(0, 0, 0.5), waypoints=((0, 0, 0.5),))
+        self._filling = False
+        self.obstacles, self.route = NumberTable(4), NumberTable(3)
+        self.speed, self.margin = number(0.02, 3, 0.1, "m/s"), number(0.01, 0.5, 0.01, "m", 3)
+        self.airframe, self.detours = QComboBox(), QCheckBox("Find a way around when stalled")
+        self.airframe.addItems(AIRFRAMES)
+        self.add_obstacle = button("Add…", self._ask_for_obstacle, "quiet")
+        self.remove_obstacle = button("Remove", self._remove_obstacle, "quiet")
+        self.add_waypoint = button("Add", self._add_waypoint, "quiet")
+        self.remove_waypoint = button("Remove", self._remove_waypoint, "quiet")
+        self.obstacles.edited.connect(self._on_obstacle_edit)
+        self.route.edited.connect(lambda: self._change_route(self.route.values))
+        self.speed.valueChanged.connect(lambda value: self._change(speed=value))
+        self.margin.valueChanged.connect(lambda value: self._change(margin=value))
+        self.airframe.currentTextChanged.connect(lambda name: self._change(airframe=name))
+        self.detours.toggled.connect(lambda on: self._change(detours=on))
+        self._lay_out()
+
+    def fill(self, mission: Mission) -> None:
+        self._mission, self._filling = mission, True
+        entries, count = mission.obstacles, len(mission.waypoints)
+        self.obstacles.fill(
+            [e.model.stem for e in entries], [(*e.position, e.yaw_deg) for e in entries]
+        )
+        names = ["start", *map(str, range(1, count)), "goal"]
+        self.route.fill(names, [mission.start, *mission.waypoints])
+        self.speed.setValue(mission.speed)
+        self.margin.setValue(mission.margin)
+        self.airframe.setCurrentText(mission.airframe)
+        self.detours.setChecked(mission.detours)
+        self.remove_obstacle.setEnabled(bool(entries))
+        self.remove_waypoint.setEnabled(count > 1)
+        self._filling = False
+
+    def place(self, model: Path) -> None:
+        """Add an obstacle beside the last, where it can be seen."""
+        entries = self._mission.obstacles
+        x, y, _ = entries[-1].position if entries else (0.0, _BESIDE, 0.0)
+        position = (x, round(y - _BESIDE, 3), self._mission.floor)
+        self._change(obstacles=(*entries, ObstacleEntry(model=model.resolve(), position=position)))
+        self.fill(self._mission)
+
+    def _change(self, **keys: Any) -> None:
+        if not self._filling:
+            self._mission = self._mission.model_copy(update=keys)
+            self.changed.emit(self._mission)
+
+    def _change_route(self, points: list[list[float]]) -> None:
+        self._change(start=tuple(points[0]), waypoints=tuple(map(tuple, points[1:])))
+
+    def _on_obstacle_edit(self) -> None:
+        rows = zip(self._mission.obstacles, self.obstacles.values, strict=True)
+        self._change(
+            obstacles=tuple(
+                entry.model_copy(update={"position": (x, y, z), "yaw_deg": yaw})
+                for entry, (x, y, z, yaw) in rows
+            )
+        )
+
+    def _ask_for_obstacle(self) -> None:
+        path = dialogs.file_to_open(self, "Add a fitted model, or a mesh", (".npz", *SUFFIXES))
+        if path and path.suffix.lower() in SUFFIXES:
+            self.mesh_wanted.emit(path)
+        elif path:
+            self.place(path)
+
+    def _remove_obstacle(self) -> None:
+        entries, index = self._mission.obstacles, self.obstacles.chosen_row
+        self._change(obstacles=entries[:index] + entries[index + 1 :])
+        self.fill(self._mission)
+
+    def _add_waypoint(self) -> None:
+        """After the chosen row: halfway to the next point, or beside the goal."""
+        points, index = self.route.values, self.route.chosen_row
+        pair = np.array(points[index : index + 2])
+        new = pair.mean(axis=0) if len(pair) == 2 else pair[0] - [0, _BESIDE / 2, 0]
+        self._change_route([*points[: index + 1], new.round(3).tolist(), *points[index + 1 :]])
+        self.fill(self._mission)
+
+    def _remove_waypoint(self) -> None:
+        points, index = self.route.values, self.route.chosen_row
+        self._change_route(points[:index] + points[index + 1 :])
+        self.fill(self._mission)
+
+    def _lay_out(self) -> None:
+        form = QFormLayout()
+        for label, field in [
+            ("Speed", self.speed),
+            ("Margin", self.margin),
+            ("Drone", self.airframe),
+        ]:
+            form.addRow(label, field)
+        form.addRow("Detours", self.detours)
+        self.margin.setToolTip("The clearance that the filter keeps from h = 0")
+        hint = Text("Click a number to change it.", "small", "muted")
+        obstacles = row(heading("Obstacles"), None, self.add_obstacle, self.remove_obstacle)
+        route = row(heading("Route"), None, self.add_waypoint, self.remove_waypoint)
+        self.setLayout(column(obstacles, (self.obstacles, 2), route, (self.route, 3), hint, form))

@@ -1,0 +1,213 @@
+"""Importing a mesh: see it at its size, fit a barrier, and read the audit's verdict."""
+
+from itertools import count
+from pathlib import Path
+
+import numpy as np
+from PyQt5.QtCore import pyqtSignal
+from PyQt5.QtWidgets import QProgressBar, QWidget
+
+from crazysafe.errors import InputError
+from crazysafe.files import check_writable
+from crazysafe.geometry.load import GLTF_SUFFIXES, read_geometry
+from crazysafe.geometry.pose import Pose
+from crazysafe.geometry.shape import Geometry
+from crazysafe.gui import dialogs, theme
+from crazysafe.gui.background import Background
+from crazysafe.gui.launcher.mesh_form import MeshForm
+from crazysafe.gui.launcher.preview import model_at
+from crazysafe.gui.scene.drawables import Label, Lines
+from crazysafe.gui.scene.motion import drone_layer
+from crazysafe.gui.scene.scenery import Scenery, build_scenery
+from crazysafe.gui.scene.shapes import box_edges
+from crazysafe.gui.scene.view import SceneView
+from crazysafe.gui.widgets import Name, Text, button, card, column, heading, row
+from crazysafe.mission.stage import Prop, Stage
+from crazysafe.surface.fit import fit_model
+from crazysafe.surface.model import Model
+from crazysafe.surface.model_file import save_model
+from crazysafe.surface.settings import FitSettings
+
+_TONES = {"proved": "ok", "sampled": "warning", "failed": "failed"}
+
+
+class Importer(QWidget):
+    left = pyqtSignal()
+    flown = pyqtSignal(Path)
+    added = pyqtSignal(Path)
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._source = self.output = Path()
+        self._raw: Geometry | None = None
+        self._placed: Geometry | None = None
+        self.worker = Background(self)
+        self.title, self.view, self.form = Name(style="title"), SceneView(), MeshForm()
+        self.size_line, self._output_line = Text(style="value", wrap=True), Name(tone="muted")
+        self.verdict, self.details = Text(style="value", wrap=True), Text(wrap=True)
+        self.bar = QProgressBar()
+        self.bar.setTextVisible(False)
+        self.change = button("Change…", self._choose_output, "quiet")
+        self.fit = button("Fit and prove", self._fit, "primary")
+        self.cancel = button("Cancel", self._preview)
+        self.fly = button("Fly around it", lambda: self.flown.emit(self.output), "primary")
+        self.add = button("Add to the open mission", lambda: self.added.emit(self.output))
+        self.form.changed.connect(self._preview)
+        self.worker.progressed.connect(self._on_progress)
+        self.worker.failed.connect(self._on_failure)
+        self._lay_out()
+
+    def open(self, path: Path) -> None:
+        self._source, self._raw, self._placed = path, None, None
+        self._set_output(_free_name(path))
+        self.title.say(f"Import {path.name}")
+        self.size_line.say("Reading…", "muted")
+        self.view.clear()
+        self._enter("waiting")
+        self.worker.run(lambda: read_geometry(path), self._on_read)
+
+    def _on_read(self, raw: Geometry) -> None:
+        self._raw = raw
+        self.form.propose(raw, y_up=self._source.suffix.lower() in GLTF_SUFFIXES)
+
+    def _preview(self) -> None:
+        assert self._raw
+        self.worker.cancel()
+        if self.fly.isVisibleTo(self):  # keep the model that was just written
+            self._set_output(_free_name(self._source))
+        try:
+            self._placed = placed = self.form.placed(self._raw)
+        except InputError as error:
+            self._placed = None
+            self._on_failure(str(error))
+            return
+        self.form.show_height(placed)
+        self.size_line.say("{:.3g} × {:.3g} m, and {:.3g} m high".format(*placed.extents))
+        self._enter("ready")
+        self.worker.run(lambda: _scenery(placed), self._draw)
+
+    def _fit(self) -> None:
+        placed, output, settings = self._placed, self.output, FitSettings(self.form.radius.value())
+        assert placed
+
+        def work() -> Scenery:
+            check_writable(output, self._source)
+            model = fit_model(placed, settings, self.worker.progress)
+            self.worker.progress("Saving", 1.0)
+            save_model(model, output)
+            return _scenery(placed, model_at(output))
+
+        self._enter("fitting")
+        self._on_progress("Starting", 0.0)
+        self.worker.run(work, self._on_fitted)
+
+    def _on_progress(self, stage: str, done: float) -> None:
+        if self.bar.isVisibleTo(self):
+            self.details.say(f"{stage}…", "muted")
+            self.bar.setValue(round(100 * done))
+
+    def _on_fitted(self, scenery: Scenery) -> None:
+        model = scenery.stage.props[0].model
+        assert model
+        self._enter("fitted")
+        self._draw(scenery)
+        self.verdict.say(f"Audit: {model.audit.verdict}", _TONES[model.audit.verdict])
+        self.details.say(_findings(model))
+
+    def _on_failure(self, message: str) -> None:
+        self._enter("ready" if self._placed else "waiting")
+        if not self._placed:
+            self.size_line.say("No size to show", "muted")
+            self.view.clear()
+        self.details.say(message, "failed")
+
+    def _draw(self, scenery: Scenery) -> None:
+        """With its measurements, and the drone beside it for scale."""
+        box, radius = scenery.stage.props[0].geometry.bounds, self.form.radius.value()
+        spot = _beside(box)
+        extras = drone_layer(spot, np.zeros(3), radius, scenery.stage.floor)
+        extras["drone label"] = Label(np.add(spot, [0, 0, radius / 2]), "drone", theme.MUTED)
+        extras["bounds"] = Lines(box_edges(box), theme.FAINT)
+        top = np.array([*box.mean(axis=0)[:2], box[1, 2] + radius])
+        extras["height"] = Label(top, f"{np.ptp(box[:, 2]):.3g} m high", theme.TEXT)
+        self.view.show_scenery(scenery)
+        self.view.show_layer("scale", extras)
+
+    def _enter(self, step: str) -> None:
+        self.form.setEnabled(self._raw is not None and step != "fitting")
+        self.change.setEnabled(step in ("waiting", "ready"))
+        self.fit.setEnabled(step == "ready")
+        self.fit.setVisible(step in ("waiting", "ready"))
+        for widget in (self.bar, self.cancel):
+            widget.setVisible(step == "fitting")
+        for widget in (self.verdict, self.fly, self.add):
+            widget.setVisible(step == "fitted")
+        self.details.say("")
+
+    def _choose_output(self) -> None:
+        if path := dialogs.file_to_save(self, "Save the model", self.output):
+            self._set_output(path)
+
+    def _set_output(self, path: Path) -> None:
+        self.output = path.absolute()
+        self._output_line.say(str(self.output), "muted")
+
+    def _leave(self) -> None:
+        self.worker.cancel()
+        self.left.emit()
+
+    def _lay_out(self) -> None:
+        advice = (
+            "Check that it stands upright and has its true size: the proof holds for what you see."
+        )
+        side = card(
+            *(heading("1  Size"), self.form, self.size_line, Text(advice, "small", "muted", True)),
+            *(
+                Text(),
+                heading("2  Barrier"),
+                row(Text("Save as"), (self._output_line, 1), self.change),
+            ),
+            *(
+                self.fit,
+                self.bar,
+                self.verdict,
+                self.details,
+                self.cancel,
+                self.fly,
+                self.add,
+                None,
+            ),
+        )
+        side.setFixedWidth(400)
+        top = row(button("‹ Missions", self._leave), (self.title, 1), spacing=12)
+        self.setLayout(column(top, (row((self.view, 1), side, spacing=10), 1)))
+
+
+def _beside(box: np.ndarray) -> np.ndarray:
+    return np.array([box[1, 0] + 0.25, box[:, 1].mean(), box[:, 2].mean()])
+
+
+def _scenery(placed: Geometry, model: Model | None = None) -> Scenery:
+    stage = Stage((Prop(placed, Pose(), model),))
+    return build_scenery(stage, np.array([_beside(placed.bounds), placed.bounds[1] + 0.05]))
+
+
+def _free_name(mesh: Path) -> Path:
+    """Beside the mesh, and never that of a file which exists."""
+    names = (mesh.with_name(f"{mesh.stem}{f'-{n}' * (n > 1)}.npz") for n in count(1))
+    return next(name for name in names if not name.exists())
+
+
+def _findings(model: Model) -> str:
+    audit, within = model.audit, f"within {model.radius:g} m of the geometry"
+    lines = [
+        {
+            "proved": f"h < 0 everywhere {within}.",
+            "sampled": f"h < 0 at every point tried {within}, without a proof.",
+            "failed": f"h ≥ 0 at {audit.exposed:.2%} of the points tried {within}. Do not fly it.",
+        }[audit.verdict]
+    ]
+    if audit.mean_loss is not None and audit.worst_loss is not None:
+        mean, worst = 1000 * audit.mean_loss, 1000 * audit.worst_loss
+        lines.append(f"Free space lost: {mean:.1f} mm on average, {worst:.1f} mm at worst.")
+    return "\n".join([*lines, *model.warnings()])

@@ -1,0 +1,140 @@
+"""The launcher: the open mission, with its preview, its editor and the way to launch it."""
+
+from contextlib import chdir
+from pathlib import Path
+
+from pydantic import BaseModel
+from PyQt5.QtCore import QSettings, QStandardPaths, pyqtSignal
+from PyQt5.QtWidgets import QWidget
+
+from crazysafe.errors import InputError
+from crazysafe.gui import dialogs
+from crazysafe.gui.background import Background
+from crazysafe.gui.launcher.editor import MissionEditor
+from crazysafe.gui.launcher.library import Library, is_shipped
+from crazysafe.gui.launcher.preview import Preview, mission_through, preview
+from crazysafe.gui.launcher.vehicle import VehiclePanel
+from crazysafe.gui.scene.motion import parked_robot
+from crazysafe.gui.scene.scenery import Scenery
+from crazysafe.gui.scene.view import SceneView
+from crazysafe.gui.widgets import Name, Text, button, card, column, row
+from crazysafe.mission.archive import default_log
+from crazysafe.mission.files import load_mission, save_mission
+from crazysafe.mission.remote.messages import Launch
+from crazysafe.mission.schema import Mission
+
+
+class Launcher(QWidget):
+    launched = pyqtSignal(Launch, str, Scenery)
+    failed = pyqtSignal(str)
+
+    def __init__(self, settings: QSettings) -> None:
+        super().__init__()
+        self.mission: BaseModel | None = None
+        self.path = Path("mission.yaml")
+        """Where the mission came from, or where to offer to save it."""
+        self.unsaved = False
+        self._scenery: Scenery | None = None
+        self.loader = Background(self)
+        self.library, self.editor, self.panel = Library(settings), MissionEditor(), VehiclePanel()
+        self.view, self.title, self.state = SceneView(), Name(style="title"), Text(tone="muted")
+        self.problem = Text(wrap=True)
+        self.save_button = button("Save as YAML…", self.save)
+        self.loader.failed.connect(self._on_failure)
+        self.editor.changed.connect(self._on_edit)
+        self.panel.launched.connect(self._launch)
+        self._lay_out()
+
+    def open_mission(self, path: Path) -> None:
+        mission = load_mission(path)
+        if self.may_leave():
+            self._adopt(mission, path.resolve(), saved=True)
+
+    def start_mission_around(self, model: Path) -> None:
+        mission = mission_through(model.resolve())
+        if self.may_leave():
+            self._adopt(mission, model.resolve().with_suffix(".yaml"), saved=False)
+
+    def add_obstacle(self, model: Path) -> None:
+        if isinstance(self.mission, Mission):
+            self.editor.place(model)
+        else:
+            self.start_mission_around(model)
+
+    def may_leave(self) -> bool:
+        """Whether the open mission may be dropped. The user is asked about unsaved changes."""
+        wanted = self.unsaved and dialogs.wants_saving(self, self.path.stem)
+        if wanted is None or (wanted and not self.save()):
+            self.library.mark(self.path if self.path.exists() else None)
+            return False
+        return True
+
+    def save(self) -> bool:
+        proposal = Path(self.path.name).absolute() if is_shipped(self.path) else self.path
+        path = self.mission and dialogs.file_to_save(self, "Save the mission", proposal)
+        if not (self.mission and path):
+            return False
+        try:
+            save_mission(self.mission, path)
+        except InputError as error:
+            self.failed.emit(str(error))
+            return False
+        self.path, self.unsaved = path.resolve(), False
+        self.library.mark(self.path)
+        self._show_name("saved")
+        return True
+
+    def _adopt(self, mission: BaseModel, path: Path, saved: bool) -> None:
+        self.mission, self.path, self.unsaved, self._scenery = mission, path, False, None
+        self.library.mark(path if saved else None)
+        self._show_name("" if saved else "new, not saved")
+        self.editor.fill(mission)
+        self.view.clear()
+        self.problem.say("Drawing the h = 0 surface…", "muted")
+        self._refresh(mission)
+
+    def _on_edit(self, mission: Mission) -> None:
+        self.mission, self.unsaved = mission, True
+        self._show_name("edited, not saved")
+        self._refresh(mission)
+
+    def _show_name(self, state: str) -> None:
+        self.title.say(self.path.stem)
+        self.state.say(state, "muted")
+
+    def _refresh(self, mission: BaseModel) -> None:
+        self.panel.set_ready(False)
+        self.loader.run(lambda: preview(mission), self._show)
+
+    def _show(self, made: Preview) -> None:
+        self.view.show_scenery(made.scenery, keep_camera=self._scenery is not None)
+        self.view.show_layer("robot", parked_robot(made.scenery.stage))
+        self._scenery = made.scenery
+        self.problem.say(made.problem, "warning")
+        self.panel.set_ready(True)
+
+    def _on_failure(self, message: str) -> None:
+        self.problem.say("This mission cannot be shown or launched as it is.", "failed")
+        self.failed.emit(message)
+
+    def _launch(self) -> None:
+        if self.mission and self._scenery:
+            launch = self.panel.request(self.mission, _new_log(self.path))
+            self.launched.emit(launch, self.path.stem, self._scenery)
+
+    def _lay_out(self) -> None:
+        side = card((self.editor, 1), self.problem, self.save_button)
+        side.setFixedWidth(372)
+        middle = column(row((self.title, 1), self.state), (self.view, 1), self.panel)
+        self.setLayout(row(self.library, (middle, 1), side, spacing=10))
+
+
+def _new_log(mission: Path) -> Path:
+    """In ./logs, as on the command line, or in the user's data folder if that cannot be made."""
+    try:
+        return default_log(mission).absolute()
+    except InputError:
+        folder = Path(QStandardPaths.writableLocation(QStandardPaths.AppDataLocation))
+        folder.mkdir(parents=True, exist_ok=True)
+        with chdir(folder):
+            return default_log(mission).absolute()

@@ -1,0 +1,65 @@
+"""From a mission as it is being edited to its picture. Call these off the window's thread."""
+
+from functools import lru_cache
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from crazysafe.errors import InputError
+from crazysafe.gui.scene.scenery import Scenery, build_scenery
+from crazysafe.mission.schema import Mission, ObstacleEntry
+from crazysafe.mission.stage import Stage
+from crazysafe.mission.world import World
+from crazysafe.safety.scene import Obstacle
+from crazysafe.surface.model import Model
+from crazysafe.surface.model_file import load_model
+
+_RUN_UP = 0.65  # m
+
+
+class Preview(NamedTuple):
+    scenery: Scenery
+    problem: str
+
+
+def preview(mission: Mission) -> Preview:
+    entries = mission.obstacles
+    world = World(
+        mission, tuple(Obstacle(model_at(e.model), e.position, e.yaw_deg) for e in entries)
+    )
+    problem = ""
+    try:
+        world.check_start()
+    except InputError as error:
+        problem = str(error)
+    return Preview(build_scenery(Stage.of_drone(world)), problem)
+
+
+def model_at(path: Path) -> Model:
+    """Read once for as long as the file stays the same."""
+    try:
+        return _model(path, path.stat().st_mtime_ns)
+    except OSError as error:
+        raise InputError(f"cannot read {path}: {error.strerror}") from error
+
+
+@lru_cache(maxsize=32)
+def _model(path: Path, modified: int) -> Model:
+    return load_model(path)
+
+
+def mission_through(path: Path) -> Mission:
+    """A first mission for a model: straight through its middle, along x."""
+    model = model_at(path)
+    (low, high), (_, y, z) = model.geometry.bounds, model.geometry.bounds.mean(axis=0)
+    floor, reach = min(round(float(low[2]), 2), 0.0), _RUN_UP + model.radius
+    start, goal = (
+        np.round([(x, y, max(z, floor + 0.25)) for x in (high[0] + reach, low[0] - reach)], 2) + 0.0
+    )
+    keys = {
+        "obstacles": [ObstacleEntry(model=path)],
+        "start": start.tolist(),
+        "waypoints": [goal.tolist()],
+    }
+    return Mission.model_validate(keys | {"speed": 0.5} | ({"floor": floor} if floor else {}))

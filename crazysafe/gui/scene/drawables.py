@@ -1,0 +1,67 @@
+"""What a view can draw. Coordinates are in the world frame; colours are #rrggbb or #rrggbbaa."""
+
+from dataclasses import dataclass, field
+from typing import Literal
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from crazysafe.arrays import Array
+from crazysafe.geometry.shape import Geometry
+
+
+@dataclass(frozen=True, eq=False)
+class Mesh:
+    """To move one cheaply, show the same `geometry` again with another `matrix`."""
+
+    geometry: Geometry
+    colour: str
+    finish: Literal["faceted", "smooth", "glass", "floor", "shadow"] = "faceted"
+    """The floor and shadows are unlit, and left out of the flat views."""
+    matrix: Array = field(default_factory=lambda: np.eye(4))
+    """World from local."""
+
+
+@dataclass(frozen=True, eq=False)
+class Lines:
+    segments: Array
+    """Shape (n, 2, 3)."""
+    colour: str
+    width: float = 1.0
+    """In pixels."""
+    ground: bool = False
+    """Drawn on the floor, behind all else, and left out of the flat views."""
+
+
+@dataclass(frozen=True, eq=False)
+class Points:
+    points: Array
+    colour: str
+    size: float = 3.0
+    """In pixels."""
+
+
+@dataclass(frozen=True, eq=False)
+class Label:
+    point: Array
+    text: str
+    colour: str
+    ground: bool = False
+
+
+Drawable = Mesh | Lines | Points | Label
+
+
+def transform(rotation: ArrayLike, position: ArrayLike) -> Array:
+    matrix = np.eye(4)
+    matrix[:3, :3], matrix[:3, 3] = rotation, position
+    return matrix
+
+
+def moved(points: Array, matrix: Array) -> Array:
+    return points @ matrix[:3, :3].T + matrix[:3, 3]
+
+
+def joined(points: Array) -> Array:
+    """The segments between consecutive points."""
+    return np.stack([points[:-1], points[1:]], axis=1)

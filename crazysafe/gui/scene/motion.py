@@ -1,0 +1,54 @@
+"""Drawing what moves: the path so far, and the drone at its end."""
+
+import numpy as np
+from scipy.spatial.transform import Rotation
+
+from crazysafe.arrays import Array
+from crazysafe.gui import theme
+from crazysafe.gui.scene.drawables import Drawable, Lines, Mesh, joined, moved, transform
+from crazysafe.gui.scene.scenery import SHADOW, flattened
+from crazysafe.gui.scene.shapes import drone_parts
+from crazysafe.mission.stage import Stage
+from crazysafe.mission.track import Track
+
+PATH_LEGEND = {"path": ("━", theme.PATH), "filter acting": ("━", theme.ACTING)}
+
+_MOST_POINTS = 2000
+_STANDING = np.array([0.0, 0.0, 0.006])  # m
+
+
+def path_layer(track: Track, floor: float) -> dict[str, Drawable]:
+    step = 1 + len(track) // _MOST_POINTS
+    thinned = track[(len(track) - 1) % step :: step]
+    segments, acting = joined(thinned.positions), thinned.acting[1:]
+    known = np.isfinite(segments).all(axis=(1, 2))
+    return {
+        "path shadow": Lines(moved(segments[known], flattened(floor)), SHADOW, 2.5, ground=True),
+        "path": Lines(segments[known & ~acting], theme.PATH, 3),
+        "path acting": Lines(segments[known & acting], theme.ACTING, 3),
+    }
+
+
+def parked_robot(stage: Stage) -> dict[str, Drawable]:
+    """Where it stands before the run."""
+    if (world := stage.world) is None:
+        return {}
+    angles = np.radians([0, 0, world.mission.yaw_deg])
+    return drone_layer(world.pad + _STANDING, angles, world.airframe.radius, stage.floor)
+
+
+def drone_layer(position: Array, angles: Array, radius: float, floor: float) -> dict[str, Drawable]:
+    """The drone to scale, with red propellers in front. `angles` are roll, pitch and yaw."""
+    if not np.isfinite(position).all():
+        return {}
+    matrix = transform(Rotation.from_euler("xyz", np.nan_to_num(angles)).as_matrix(), position)
+    frame, front, rear = drone_parts(radius)
+    plumb = np.array([[position, [*position[:2], floor]]])
+    return {
+        "drone": Mesh(frame, theme.ROBOT, "smooth", matrix),
+        "front propellers": Mesh(front, theme.BAD, "smooth", matrix),
+        "rear propellers": Mesh(rear, theme.ROBOT, "smooth", matrix),
+        "front shadow": Mesh(front, SHADOW, "shadow", flattened(floor) @ matrix),
+        "rear shadow": Mesh(rear, SHADOW, "shadow", flattened(floor) @ matrix),
+        "plumb line": Lines(plumb, theme.FAINT),
+    }

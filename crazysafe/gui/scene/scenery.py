@@ -1,0 +1,141 @@
+"""Drawing what stands still: the floor, the obstacles with their h = 0 surfaces, and the route."""
+
+from dataclasses import dataclass
+from weakref import WeakKeyDictionary
+
+import numpy as np
+
+from crazysafe.arrays import Array
+from crazysafe.geometry.shape import Geometry
+from crazysafe.geometry.simplify import simplified
+from crazysafe.gui import theme
+from crazysafe.gui.scene.drawables import Drawable, Label, Lines, Mesh, Points, moved, transform
+from crazysafe.gui.scene.shapes import box_edges, dashes
+from crazysafe.mission.stage import Prop, Stage
+from crazysafe.surface.grid import padded
+from crazysafe.surface.model import Model
+from crazysafe.surface.zero_surface import zero_surface
+
+SHADOW = "#111823"
+GLASS = theme.translucent(theme.SURFACE, 0.26)
+
+_FLOOR, _GRID = "#182130", "#263247"
+_SUNK = 0.005  # m; the plate must not hide a path that runs on the floor
+_AZIMUTHS = np.array([62.0, 107.0])  # degrees
+_MOST_NUMBERED = 20
+_thinned: "WeakKeyDictionary[Geometry, Geometry]" = WeakKeyDictionary()
+_surfaces: "WeakKeyDictionary[Model, Geometry | None]" = WeakKeyDictionary()
+
+
+@dataclass(frozen=True)
+class Scenery:
+    stage: Stage
+    layer: dict[str, Drawable]
+    legend: dict[str, tuple[str, str]]
+    box: Array
+    """What the camera should take in."""
+
+    @property
+    def azimuth(self) -> float:
+        """The side to look from, so as not to look along the route, in degrees."""
+        route = self.stage.route
+        x, y, _ = route[-1] - route[0] if len(route) else (1, 0, 0)
+        across = np.abs(np.sin(np.radians(_AZIMUTHS) - np.arctan2(y, x)))
+        return float(_AZIMUTHS[0] if across[0] > 0.6 else _AZIMUTHS[across.argmax()])
+
+
+def build_scenery(stage: Stage, around: Array | None = None) -> Scenery:
+    """Slow for a model that it has not seen, so call it off the window's thread.
+
+    `around` has more points to make room for.
+    """
+    points = stage.box if around is None else np.vstack([stage.box, around])
+    box = padded(np.array([np.nanmin(points, axis=0), np.nanmax(points, axis=0)]), 0.1)
+    box[0, 2] += 0.1
+    layer, step = _floor(box, stage.floor)
+    legend = {f"{step:g} m grid": ("▦", theme.FAINT)}
+    for index, prop in enumerate(stage.props):
+        layer |= {f"{part} {index}": each for part, each in _prop(prop, stage.floor).items()}
+        legend["obstacle"] = "■", theme.OBSTACLE
+        if prop.model:
+            legend["h = 0"] = "■", theme.SURFACE
+    if len(stage.route):
+        layer |= _route(stage.route, numbered=stage.world is not None)
+        legend["reference"] = "╍", theme.REFERENCE
+    if stage.room is not None:
+        layer["room"] = Lines(box_edges(stage.room), theme.FAINT, 1.5)
+    return Scenery(stage, layer, legend, box)
+
+
+def with_fence(scenery: Scenery) -> Scenery:
+    """The same, with the box that a flight by keyboard stays in."""
+    stage = scenery.stage
+    wider = build_scenery(stage, (stage.fence + stage.box) / 2)
+    layer = wider.layer | {"fence": Lines(box_edges(stage.fence), theme.EDGE)}
+    return Scenery(stage, layer, wider.legend | {"fence": ("□", theme.FAINT)}, wider.box)
+
+
+def flattened(floor: float) -> Array:
+    """The matrix that casts a shadow straight down."""
+    return transform(np.diag([1.0, 1.0, 0.0]), [0, 0, floor])
+
+
+def _prop(prop: Prop, floor: float) -> dict[str, Drawable]:
+    if prop.geometry not in _thinned:
+        thin = simplified(prop.geometry)
+        _thinned[prop.geometry] = Geometry(thin.vertices, thin.faces)  # not the key, which must go
+    shape, matrix = _thinned[prop.geometry], transform(prop.pose.rotation, prop.pose.position)
+    parts: dict[str, Drawable] = {}
+    if shape.is_cloud:
+        parts["cloud"] = Points(moved(shape.vertices, matrix), theme.OBSTACLE, 2)
+    else:
+        parts["shadow"] = Mesh(shape, SHADOW, "shadow", flattened(floor) @ matrix)
+        parts["obstacle"] = Mesh(shape, theme.OBSTACLE, "faceted", matrix)
+    if prop.model and (surface := _surface(prop.model)):
+        parts["surface"] = Mesh(surface, GLASS, "glass", matrix)
+    return parts
+
+
+def _surface(model: Model) -> Geometry | None:
+    if model not in _surfaces:
+        surface = zero_surface(model)
+        _surfaces[model] = surface and simplified(surface, 16_000)
+    return _surfaces[model]
+
+
+def _route(route: Array, numbered: bool) -> dict[str, Drawable]:
+    marked = route if numbered else route[[0, -1]]
+    layer: dict[str, Drawable] = {
+        "reference": Lines(dashes(route), theme.REFERENCE, 1.5),
+        "waypoints": Points(marked, theme.REFERENCE, 8),
+        "start": Label(route[0], "start", theme.REFERENCE),
+        "goal": Label(route[-1], "goal", theme.REFERENCE),
+    }
+    if np.allclose(route[0], route[-1], atol=0.02):
+        del layer["goal"]
+        layer["start"] = Label(route[0], "start and goal", theme.REFERENCE)
+    if len(marked) <= _MOST_NUMBERED:
+        for i, point in enumerate(marked[1:-1], 1):
+            layer[f"waypoint {i}"] = Label(point, str(i), theme.REFERENCE)
+    return layer
+
+
+def _floor(box: Array, height: float) -> tuple[dict[str, Drawable], float]:
+    """A plate with a grid and the directions of the axes, and the side of a square."""
+    size = float(np.ptp(box, axis=0).max())
+    step = next((s for s in (0.05, 0.1, 0.25, 0.5, 1, 2, 5, 10) if size / s < 12), size / 10)
+    centre, half = box.mean(axis=0)[:2], np.maximum(np.ptp(box, axis=0)[:2] / 2, size / 3)
+    first, last = np.floor((centre - half) / step), np.ceil((centre + half) / step)
+    xs, ys = (step * np.arange(a, b + 1) for a, b in zip(first, last, strict=True))
+    lines = [[(x, ys[0], height), (x, ys[-1], height)] for x in xs]
+    lines += [[(xs[0], y, height), (xs[-1], y, height)] for y in ys]
+    corners = np.array([*lines[0], *lines[len(xs) - 1]]) - [0, 0, _SUNK]
+    layer: dict[str, Drawable] = {
+        "floor": Mesh(Geometry(corners, np.array([[0, 2, 1], [1, 2, 3]])), _FLOOR, "floor"),
+        "grid": Lines(np.array(lines), _GRID, ground=True),
+    }
+    origin = np.array([xs[1], ys[-2], height])
+    for name, colour, axis in zip("xy", theme.AXES, np.eye(3), strict=False):
+        layer[f"{name} axis"] = Lines(np.array([[origin, origin + step * axis]]), colour, 2, True)
+        layer[f"{name} label"] = Label(origin + 1.25 * step * axis, name, colour, True)
+    return layer, step

@@ -1,0 +1,160 @@
+"""Small parts of every screen. Text goes through these, so that none is taken for markup."""
+
+import html
+from collections.abc import Callable, Mapping
+
+from PyQt5.QtCore import QSize, Qt
+from PyQt5.QtGui import QPainter, QPaintEvent
+from PyQt5.QtWidgets import (
+    QBoxLayout,
+    QDoubleSpinBox,
+    QFrame,
+    QHBoxLayout,
+    QLabel,
+    QLayout,
+    QPushButton,
+    QScrollArea,
+    QVBoxLayout,
+    QWidget,
+)
+
+STRETCH = None
+Part = QWidget | QLayout | tuple[QWidget | QLayout, int] | None
+"""A tuple gives a part's share of the spare room, and `STRETCH` is an empty part that takes it."""
+
+
+class Text(QLabel):
+    """A label of plain text. `style` and `tone` name entries of the theme."""
+
+    def __init__(self, text: str = "", style: str = "", tone: str = "", wrap: bool = False) -> None:
+        super().__init__()
+        self.setTextFormat(Qt.PlainText)
+        self.setObjectName(style)
+        self.setWordWrap(wrap)
+        if wrap:  # one long word, such as a path, must not widen the window
+            self.setMinimumWidth(60)
+        self.say(text, tone)
+
+    def say(self, text: str, tone: str = "") -> None:
+        self.setText(text)
+        if tone != self.property("tone"):
+            self.setProperty("tone", tone)
+            self.style().unpolish(self)
+            self.style().polish(self)
+
+
+class Name(Text):
+    """One line that gives up its middle where it does not fit."""
+
+    def minimumSizeHint(self) -> QSize:
+        return QSize(40, super().minimumSizeHint().height())
+
+    def paintEvent(self, event: QPaintEvent | None) -> None:
+        shown = self.fontMetrics().elidedText(self.text(), Qt.ElideMiddle, self.width())
+        QPainter(self).drawText(self.rect(), Qt.AlignVCenter | Qt.TextSingleLine, shown)
+
+
+class Banner(QFrame):
+    """Where errors appear. Unlike a dialog, it never stands between the user and a button."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.setObjectName("banner")
+        self.message = Text(wrap=True)
+        self.message.setTextInteractionFlags(Qt.TextSelectableByMouse)
+        self.setLayout(row((self.message, 1), button("Dismiss", self.hide, "quiet"), margin=8))
+        self.hide()
+
+    def tell(self, message: str) -> None:
+        self.message.say(message if len(message) < 600 else message[:600] + "…")
+        self.show()
+
+
+class Legend(QWidget):
+    def __init__(self) -> None:
+        super().__init__()
+        self._row = row(spacing=5)
+        self.setLayout(self._row)
+
+    def list(self, entries: Mapping[str, tuple[str, str]]) -> None:
+        """Each label has a symbol and its colour."""
+        clear(self._row)
+        for label, (symbol, colour) in entries.items():
+            mark = Text(symbol, "small")
+            mark.setStyleSheet(f"color: {colour}")
+            self._row.addWidget(mark)
+            self._row.addWidget(Text(label, "small", "muted"))
+            self._row.addSpacing(5)
+
+
+def heading(text: str) -> Text:
+    return Text(text.upper(), "heading")
+
+
+def button(text: str, action: Callable[[], object], style: str = "") -> QPushButton:
+    made = QPushButton(text)
+    made.setObjectName(style)
+    made.clicked.connect(lambda: action())
+    return made
+
+
+def number(low: float, high: float, step: float, unit: str, decimals: int = 2) -> QDoubleSpinBox:
+    box = QDoubleSpinBox()
+    box.setDecimals(decimals)
+    box.setRange(low, high)
+    box.setSingleStep(step)
+    box.setSuffix(unit and f" {unit}")
+    return box
+
+
+def tip(text: str) -> str:
+    """A tool tip that shows `text` as it is; Qt would otherwise guess whether it is markup."""
+    return f"<p style='white-space: pre'>{html.escape(text)}</p>"
+
+
+def row(*parts: Part, margin: int = 0, spacing: int = 8) -> QBoxLayout:
+    return _filled(QHBoxLayout(), parts, margin, spacing)
+
+
+def column(*parts: Part, margin: int = 0, spacing: int = 8) -> QBoxLayout:
+    return _filled(QVBoxLayout(), parts, margin, spacing)
+
+
+def holder(layout: QLayout, style: str = "") -> QFrame:
+    frame = QFrame()
+    frame.setObjectName(style)
+    frame.setLayout(layout)
+    return frame
+
+
+def card(*parts: Part, spacing: int = 8) -> QFrame:
+    return holder(column(*parts, margin=12, spacing=spacing), "card")
+
+
+def scrolling(content: QWidget) -> QScrollArea:
+    area = QScrollArea()
+    area.setWidgetResizable(True)
+    area.setHorizontalScrollBarPolicy(Qt.ScrollBarAlwaysOff)
+    area.setWidget(content)
+    return area
+
+
+def clear(layout: QLayout) -> None:
+    while item := layout.takeAt(0):
+        if widget := item.widget():
+            widget.hide()
+            widget.deleteLater()
+
+
+def _filled(layout: QBoxLayout, parts: tuple[Part, ...], margin: int, spacing: int) -> QBoxLayout:
+    layout.setContentsMargins(margin, margin, margin, margin)
+    layout.setSpacing(spacing)
+    for entry in parts:
+        part, share = entry if isinstance(entry, tuple) else (entry, 0)
+        if part is None:
+            layout.addStretch(1)
+        elif isinstance(part, QLayout):
+            layout.addLayout(part, share)
+        else:
+            layout.addWidget(part, share)
+    return layout
