@@ -43,7 +43,8 @@ def _decay(s: float) -> float:
     series = 0.0
     for coefficient in _SERIES:
         series = series * r + coefficient
-    return series * _float_from_bits((1023 - np.int64(np.int32(n))) << 52)
+    bits = (1023 - np.int64(np.int32(n))) << 52
+    return series * _float_from_bits(bits)  # type: ignore[call-arg]
 
 
 @njit(inline="always", **_OPTIONS)

@@ -28,7 +28,7 @@ _LENGTH, _VARIANCE, _PRIOR_MEAN = 2.0, 0.25, 2.5
 _LEVELS, _DENSITY, _NOISE, _ABOVE, _BELOW = np.array(
     [
         (-0.400, 1.0e4, 0.150, 0.250, 0.400),
-        (-0.070, 4.0e4, 0.040, 0.035, 0.060),
+        (-0.070, 4.0e4, 0.030, 0.042, 0.060),
         (-0.030, 1.0e5, 0.010, 0.014, 0.025),
         (-0.010, 4.0e5, 0.002, 0.007, 0.014),
         (0.000, 6.0e5, 0.002, 0.005, 0.011),
@@ -45,6 +45,7 @@ _MOST_SAMPLES = 500_000
 _TRAINING_PER_CENTRE = 6
 _GROWTH = 0.3  # pseudo-inputs added in a round, as a share of those there are
 _SEPARATION = 0.07  # metres between those of one round
+_CHEAP = 450  # this few cost so little that the fit goes on, for smoother faces
 _EASE_FROM = 1200  # past this many, the limits widen as √M, because the cost grows as M³
 
 
@@ -57,7 +58,7 @@ def fit_distance(clearance: Clearance, settings: FitSettings, progress: Progress
         progress("Fitting", done)
         posterior, scores = fit.solve()
         count = len(posterior.centres)
-        quality = 0.0 if settings.inducing else 1 / scores.max()
+        quality = 0.0 if settings.inducing or count < _CHEAP else 1 / scores.max()
         done = max(done, (count / most) ** 2, quality**2)
         if done >= 1 or not fit.grow(scores, min(math.ceil(_GROWTH * count), most - count)):
             break

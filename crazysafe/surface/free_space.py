@@ -64,5 +64,5 @@ def _surface_patches(grid: Grid, h: Array) -> tuple[Array, Array]:
     vertices, faces, _, _ = measure.marching_cubes(h.reshape(grid.shape), 0.0)
     a, b, c = vertices[faces].transpose(1, 0, 2)
     areas = np.linalg.norm(np.cross(b - a, c - a), axis=1)
-    shares = np.bincount(faces.ravel(), areas.repeat(3), len(vertices))
+    shares = np.bincount(faces.ravel(), areas.repeat(3), len(vertices)).astype(np.float64)
     return grid.origin + grid.spacing * vertices.astype(np.float64), shares + 1e-12

@@ -20,7 +20,7 @@ from crazysafe.surface.grid import padded
 MAX_CUBES = 30_000_000
 _CORNERS = np.array(list(itertools.product((-1.0, 1.0), repeat=3)))
 _BATCH = 4096  # cubes that are split at once
-_PROBE = 3.0  # how far uphill of a cube an empty ball is centred, in half-diagonals
+_PROBE = 1.2  # how far uphill of a cube an empty ball is centred, in half-diagonals
 
 
 class _Cubes(NamedTuple):

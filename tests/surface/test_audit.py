@@ -20,7 +20,7 @@ def clearance(chair):
     return Clearance(chair.geometry, chair.radius)
 
 
-def with_spike(barrier, tip, height, width=0.003):
+def with_spike(barrier, tip, height, width=0.004):
     """Add a bump, millimetres wide, made of kernels whose far fields cancel."""
     gp = barrier.posterior
     stencil = np.pad(np.ones((1, 1, 1)), 3)
