@@ -3,6 +3,7 @@
 import csv
 import io
 import json
+import re
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass
@@ -21,6 +22,7 @@ ABOUT, EVENTS, MISSION = "about.json", "events.csv", "mission.yaml"
 """The files in a log's folder, besides the models."""
 
 _MAX_BYTES = 500_000_000  # about seven hours of flight
+_LIKE_NUMBER = re.compile(r"\s*([-+(.]*\d|(nan|inf)$)", re.IGNORECASE)
 
 Row = Mapping[str, float | str]
 
@@ -97,11 +99,12 @@ def read_log(path: str | Path) -> Log:
     folder = folder_of(path)
     about = read_about(folder)
     with naming(path):
-        if "t" not in header or len(set(header)) < len(header):
+        named = {name: index for index, name in enumerate(header) if name}
+        if "t" not in named or len(named) < len(header) - header.count(""):
             raise InputError("it is not a log, whose first line names each column once, t included")
         if not rows:
             raise InputError("the log has no rows")
-        columns = {name: _column(name, index, rows) for index, name in enumerate(header)}
+        columns = {name: _column(name, index, rows) for name, index in named.items()}
         _check_times(columns["t"], list(rows))
     mission = folder / MISSION
     return Log(columns, _read_events(folder / EVENTS), about, mission if mission.exists() else None)
@@ -133,7 +136,9 @@ def _read_table(path: Path) -> tuple[list[str], dict[int, list[str]]]:
             rows = {reader.line_num: row for row in reader if any(map(str.strip, row))}  # noqa: B035
         except csv.Error as error:
             raise LineError(reader.line_num, f"it is not CSV: {error}") from error
-        header = [name.strip() for name in rows.pop(min(rows), [])] if rows else []
+        header = (
+            ["_".join(name.lower().split()) for name in rows.pop(min(rows), [])] if rows else []
+        )
         if rows and not text.endswith("\n") and _is_cut(rows[max(rows)], header):
             del rows[max(rows)]
         for line, row in rows.items():
@@ -160,7 +165,8 @@ def _column(name: str, index: int, rows: dict[int, list[str]]) -> NDArray[Any]:
     numbers = [_number(cell) for cell in cells]
     if None not in numbers:
         return np.array(numbers)
-    if name != "t" and 2 * numbers.count(None) > len(numbers):
+    like_numbers = sum(bool(_LIKE_NUMBER.match(cell)) for cell in cells)
+    if name != "t" and 2 * like_numbers < len(cells):
         return np.array([cell.strip() for cell in cells])
     bad = numbers.index(None)
     raise LineError(list(rows)[bad], f"{name} is {excerpt(cells[bad])}, which is not a number")

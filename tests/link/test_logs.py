@@ -56,6 +56,7 @@ def test_somebody_elses_folder_is_left_alone(tmp_path):
         PLAIN.encode(),
         PLAIN.encode() + b"0.04,1",
         PLAIN.rstrip().encode(),
+        PLAIN.replace("t,x", "T, X").replace("\n", ",,\n").encode(),
         PLAIN.replace("\n", "\r\n\r\n").encode("utf-16"),
         PLAIN.replace(",", ";").replace(".", ",").replace("nan", "").encode("utf-8-sig"),
     ],
@@ -77,6 +78,7 @@ def test_a_bare_csv_is_read_after_a_kill_or_a_spreadsheet(tmp_path, data):
         ("t,x\n", "no rows"),
         ("t,x\n0,1\n1\n2,1\n", "line 3: 1 values"),
         ("t,x\n0,1\n1,one\n2,1\n", "line 3: x is 'one'"),
+        ("t,x\n0,1 m\n1,2 m\n", "line 2: x is '1 m'"),
         ("t,x\n1,1\n0,1\n", "line 3: t must"),
     ],
 )
