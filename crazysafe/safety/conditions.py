@@ -6,7 +6,7 @@ from numba import njit
 
 from crazysafe.arrays import Array
 from crazysafe.safety.brake import ARC, MAX_WIDENING, WIDENING
-from crazysafe.safety.predictor import AHEAD_VELOCITY, DISTURBANCE, GAIN, LAG
+from crazysafe.safety.predictor import AHEAD_VELOCITY, DISTURBANCE, GAIN, LAG, VELOCITY
 
 K0, K1 = 15.0, 8.0
 """The gains of the exponential CBF, in 1/s² and 1/s: poles at −3 and −5."""
@@ -15,8 +15,8 @@ _DEEPEST = -0.12
 """m. Backing out from deeper than this is no more abrupt."""
 _SLACK_RATE = 6.0
 """How fast the braking path may use up its slack, 1/s."""
-_MAX_SWERVE = 1.0
-"""The most that a lack of slack may add to the braking command, m/s²."""
+_SWERVE, _SWERVE_GAIN = 1.0, 6.0
+"""The most that a lack of slack adds to braking: m/s² at rest, and more for each m/s of closing."""
 
 
 @njit("f8(f8[:, ::1], f8)", cache=True)
@@ -60,7 +60,9 @@ def braking_row(
     v = prediction[AHEAD_VELOCITY]
     speed = math.sqrt(v[0] ** 2 + v[1] ** 2 + v[2] ** 2)
     widening = WIDENING if WIDENING * point[ARC] < MAX_WIDENING else 0.0
-    row[3] = min(-_SLACK_RATE * allowance, _MAX_SWERVE)
+    now = prediction[VELOCITY]
+    closing = max(-(slope[0] * now[0] + slope[1] * now[1] + slope[2] * now[2]), 0.0)
+    row[3] = min(-_SLACK_RATE * allowance, _SWERVE + _SWERVE_GAIN * closing)
     for i in range(3):
         row[i] = slope[i] - widening * v[i] / max(speed, 0.1)
         row[3] += row[i] * brake[i]

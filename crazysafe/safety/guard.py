@@ -32,7 +32,7 @@ PERIOD = 0.02
 
 _FIRM_SHARE = 0.7
 """The share of the margin that the braking path must keep; the QP aims for all of it."""
-_CALM, _CALM_SLOPE = 2.5, 25.0
+_CALM, _CALM_SLOPE = 2.0, 25.0
 """With no slack, the nominal command is cut to this many m/s²; each metre of slack adds this."""
 _SHORTFALL = 0.015
 """This far short of slack, the nominal command no longer counts at all, m."""
