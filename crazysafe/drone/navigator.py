@@ -66,6 +66,7 @@ class Navigator:
         self._target = self._detours = 0
         self._search: Job[Array | None] | None = None
         self._hold = Reference.at_rest(start)
+        self._least_left, self._idle, self._blocked = math.inf, 0.0, False
         self._follow(start[None])
         if (inside := np.flatnonzero(scene.clearance(course.waypoints[:-1]) < 0)).size:
             more = f" and {len(inside) - 1} more" if len(inside) > 1 else ""

@@ -55,7 +55,7 @@ class Mission(Section):
     floor: Coordinate = 0.0
     room: Room | None = None
     airframe: str = DEFAULT_AIRFRAME
-    margin: Annotated[float, Field(ge=0.01, le=0.5)] = 0.05
+    margin: Annotated[float, Field(ge=0.01, le=0.2)] = 0.05
     """The clearance that the filter keeps from h = 0, m."""
     goal_tolerance: Annotated[float, Field(ge=0.02, le=1)] = 0.05
     detours: bool = True

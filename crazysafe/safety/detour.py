@@ -81,12 +81,14 @@ def find_landing_spot(scene: Scene, position: Array, floor: float, margin: float
     without its floor.
     """
     drop = np.linspace(position[2], floor, max(2, math.ceil((position[2] - floor) / 0.05) + 1))
+    # The drone may itself be short of the margin, but below it there must be room to spare.
+    here = float((yield from _clearance(scene, position[None]))[0])
+    needed = np.minimum(here - 0.02 + position[2] - drop, min(margin + 0.015, 0.29))
     hidden: list[Array] = []
     for spot in _spiral(position):
         column = np.column_stack((np.tile(spot[:2], (len(drop), 1)), drop))
         clearance = yield from _clearance(scene, column)
-        # The drone may itself be at the margin, but below it there must be room to spare.
-        if (clearance >= margin + np.minimum(position[2] - drop - 0.02, 0.015)).all():
+        if (clearance >= needed).all():
             if (yield from _in_sight(scene, position, spot, margin)):
                 return spot
             if all(math.dist(spot, other) > 0.5 for other in hidden):
