@@ -1,4 +1,4 @@
-"""Proved upper bounds on a posterior mean over cubes. docs/models.md derives them."""
+"""Proved upper bounds on a posterior mean over cubes. docs/method.md derives them."""
 
 import math
 

@@ -48,7 +48,7 @@ class Kernel:
         """A bound on |f(x + δ) − f(x) − ∇f(x)·δ| for |δ| ≤ `reach` and f of unit RKHS norm.
 
         The remainder is the inner product of f with a function whose squared norm is
-        σf²·(2 − 2φ + 2ρφ′ − φ″(0)·ρ²); docs/models.md bounds that expression.
+        σf²·(2 − 2φ + 2ρφ′ − φ″(0)·ρ²); docs/method.md bounds that expression.
         """
         rho = reach / min(self.lengths)
         squared = 4 / 3 * (math.sqrt(3) * rho) ** 3 if self.name == "matern32" else 3 / 4 * rho**4

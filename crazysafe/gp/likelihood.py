@@ -11,8 +11,9 @@ import numpy as np
 from scipy.linalg import blas, lapack
 
 from crazysafe.arrays import Array
-from crazysafe.gp import pullback as sums
+from crazysafe.gp import sums
 from crazysafe.gp.kernels import Kernel
+from crazysafe.gp.triangular import factor, inverse_factor
 
 JITTER = 1e-6
 """What is added to the diagonal of K_M, as a fraction of σf²: pseudo-inputs may coincide."""
@@ -37,7 +38,7 @@ def full_likelihood(
 ) -> Likelihood:
     """For C = Φ + ratio·I. Its derivative in C is ½·(a·aᵀ/σf² − C⁻¹), where a = C⁻¹y."""
     # Upper and column-major, which the compiled loop reads as lower and row-major.
-    upper = _factor(unit.matrix(inputs, inputs).T, ratio, lower=False)
+    upper = factor(unit.matrix(inputs, inputs).T, ratio, lower=False)
     log_determinant = 2 * np.log(upper.diagonal()).sum()
     a = lapack.dpotrs(upper, targets)[0]
     value, variance = _profile(targets, a, log_determinant, variances)
@@ -60,13 +61,12 @@ def fitc_likelihood(
 
     Matrices of M × N are held transposed (u is Vᵀ·D^(−½)), and overwritten once used.
     """
-    whiten = _factor(unit.matrix(centres, centres).T, JITTER, lower=True)
-    whiten = lapack.dtrtri(whiten, lower=True, overwrite_c=True)[0]
+    whiten = inverse_factor(unit.matrix(centres, centres).T, JITTER, lower=True)
     u = _times(unit.matrix(centres, inputs).T, whiten, transposed=True)
     scale = (np.maximum(1 - np.einsum("nm,nm->n", u, u), 0.0) + ratio) ** -0.5
     u *= scale[:, None]
     gram = blas.dsyrk(1.0, u, trans=True, lower=True)
-    root = _factor(gram.copy(order="F"), 1.0, lower=True)  # of B = I + uᵀu
+    root = factor(gram.copy(order="F"), 1.0, lower=True)  # of B = I + uᵀu
     log_determinant = 2 * (np.log(root.diagonal()).sum() - np.log(scale).sum())
     beta = lapack.dpotrs(root, (scale * targets) @ u, lower=True)[0]
     residual = scale * targets - u @ beta
@@ -101,15 +101,6 @@ def _profile(
     variance = min(max(misfit / count, variances[0]), variances[1])
     total = count * math.log(2 * math.pi * variance) + log_determinant + misfit / variance
     return float(-total / 2), variance
-
-
-def _factor(matrix: Array, diagonal: float, lower: bool) -> Array:
-    """The Cholesky factor of matrix + diagonal·I, in place."""
-    matrix[np.diag_indices_from(matrix)] += diagonal
-    factor, failed = lapack.dpotrf(matrix, lower=lower, overwrite_a=True)
-    if failed:
-        raise np.linalg.LinAlgError("the kernel matrix is not positive definite")
-    return factor
 
 
 def _times(matrix: Array, lower: Array, transposed: bool = False) -> Array:

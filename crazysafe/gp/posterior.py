@@ -1,4 +1,4 @@
-"""A Gaussian process conditioned on data, by the FITC approximation."""
+"""A Gaussian process conditioned on data, exactly or by the FITC approximation."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -8,12 +8,13 @@ import numpy as np
 from scipy import linalg
 
 from crazysafe.arrays import Array
-from crazysafe.gp import sums
+from crazysafe.gp import sums, triangular
 from crazysafe.gp.kernels import Basis, Jet, Kernel
 
 JITTER = 1e-11
 """What is added to the diagonal of K_M, as a fraction of σf²."""
 _BLOCK = 2048  # rows of a kernel matrix that are held at once
+_FEW = 24  # up to this many points, our own loop is faster than BLAS
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,22 +58,37 @@ class Posterior:
         """The variance of the latent function, without the noise."""
         out = np.empty(len(points))
         for rows in _blocks(len(points)):
-            roots = sums.matrix(*self.basis, self.kernel.variance, points[rows]) @ self._root.T
+            cross = sums.matrix(*self.basis, self.kernel.variance, points[rows])
+            if len(cross) <= _FEW:
+                roots = triangular.products(self._root, cross)
+            else:
+                roots = linalg.blas.dtrmm(1.0, self._root.T, cross.T, trans_a=1, overwrite_b=1).T
             out[rows] = self.kernel.variance - np.einsum("ij,ij->i", roots, roots)
         return np.maximum(out, 0.0)
 
     def variance_jet(self, point: Array) -> Jet:
         """∇σ² = −2·Jᵀ·P·k and ∇²σ² = −2·Jᵀ·P·J − 2·Σⱼ (P·k)ⱼ·∇²kⱼ, where J = ∂k/∂x."""
         prior = self.kernel.variance
-        roots = sums.columns(*self.basis, prior, point) @ self._root.T
+        roots, back = triangular.there_and_back(self._root, sums.columns(*self.basis, prior, point))
         products = roots @ roots.T
-        curvature = sums.jet(*self.basis, prior * (roots[0] @ self._root), 0.0, point)[2]
+        curvature = sums.jet(*self.basis, prior * back, 0.0, point)[2]
         value = max(prior - float(products[0, 0]), 0.0)
         return value, -2 * products[0, 1:], -2 * (products[1:, 1:] + curvature)
 
+    @property
+    def is_full(self) -> bool:
+        return np.array_equal(self.centres, self.inputs)
+
     @cached_property
     def _root(self) -> Array:
-        """R with P = RᵀR. In the terms of `_fitc_system`, P = L⁻ᵀ·(I − (I + S)⁻¹)·L⁻¹."""
+        """R with P = RᵀR, lower triangular and row-major.
+
+        For a full GP, P = (K + noise)⁻¹. Otherwise, in the terms of `_fitc_system`,
+        P = L⁻ᵀ·(I − (I + S)⁻¹)·L⁻¹.
+        """
+        if self.is_full:
+            covariance = self.kernel.matrix(self.inputs, self.inputs).T
+            return triangular.inverse_factor(covariance, self.noise, lower=False).T
         unused = np.zeros(len(self.inputs))
         lower, gram, _ = _fitc_system(
             self.kernel, self.centres, self.inputs, unused, self.noise, self.jitter
@@ -80,7 +96,17 @@ class Posterior:
         values, vectors = linalg.eigh(gram, lower=True, driver="evd")
         values = np.maximum(values, 0.0)
         vectors *= np.sqrt(values / (1 + values))
-        return np.ascontiguousarray(linalg.solve_triangular(lower, vectors, lower=True, trans=1).T)
+        square = linalg.solve_triangular(lower, vectors, lower=True, trans=1)
+        return np.ascontiguousarray(linalg.rq(square, mode="r").T)
+
+
+def exact(
+    kernel: Kernel, prior_mean: float, inputs: Array, targets: Array, noise: Array
+) -> Posterior:
+    """The full GP: condition on `targets` at `inputs`, in O(N³)."""
+    lower = triangular.factor(kernel.matrix(inputs, inputs).T, noise, lower=True)
+    weights = linalg.cho_solve((lower, True), targets - prior_mean)
+    return Posterior(kernel, prior_mean, inputs, weights, inputs, noise)
 
 
 def fitc(
@@ -102,9 +128,8 @@ def _fitc_system(
     Here K_M = L·Lᵀ, V = L⁻¹·K_MN, and D = diag(K_N − VᵀV) + noise. Working with V instead of K_MN
     keeps the condition number of K_M from being squared.
     """
-    covariance = kernel.matrix(centres, centres)
-    covariance[np.diag_indices_from(covariance)] += jitter * kernel.variance
-    lower = linalg.cholesky(covariance.T, lower=True, overwrite_a=True)
+    covariance = kernel.matrix(centres, centres).T
+    lower = triangular.factor(covariance, jitter * kernel.variance, lower=True)
     gram, moment = np.zeros_like(lower, order="F"), np.zeros(len(centres))
     for rows in _blocks(len(inputs)):
         cross = kernel.matrix(inputs[rows], centres).T

@@ -48,8 +48,8 @@ def train(
     start: Hyperparameters,
     inputs: Array,
     targets: Array,
-    centres: Array | None = None,
-    iterations: int = 15,
+    centres: Array | None,
+    iterations: int,
     ranges: Ranges | None = None,
     progress: Progress = silent,
 ) -> Trained:

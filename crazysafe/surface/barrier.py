@@ -39,6 +39,18 @@ class Barrier:
             h += self.variance_weight * self.posterior.variance(points)
         return h
 
+    def h_below(self, points: Array, level: float) -> Array:
+        """h where it is below `level`, and elsewhere a value between `level` and h.
+
+        For c > 0 that saves the variance, which costs far more, wherever the mean is high enough.
+        """
+        if self.variance_weight <= 0:
+            return self.h(points)
+        h = sums.values(*self.mean_terms, points)
+        low = h < level
+        h[low] += self.variance_weight * self.posterior.variance(points[low])
+        return h
+
     def jet(self, point: Array) -> Jet:
         """h, its gradient and its Hessian at a point of shape (3,)."""
         if not self.variance_weight:

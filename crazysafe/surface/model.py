@@ -23,7 +23,10 @@ class Audit:
 
     verdict: Verdict
     exposed: float
-    """The fraction of the points sampled within the radius at which h ≥ 0."""
+    """The fraction of the points sampled within the radius at which h ≥ 0.
+
+    At radius 0 that is the fraction of the surface's area.
+    """
     mean_loss: float | None = None
     """Free space lost: distance to the geometry − radius, averaged over h = 0, in metres."""
     worst_loss: float | None = None
@@ -67,6 +70,7 @@ class Model:
             "inducing": self.inducing,
             "extents_m": self.geometry.extents.tolist(),
             "radius_m": self.radius,
+            "exposed": self.audit.exposed,
             "mean_loss_m": self.audit.mean_loss,
             "worst_loss_m": self.audit.worst_loss,
         }
@@ -76,6 +80,8 @@ class Model:
         if self.audit.worst_loss is None or self.audit.worst_loss <= _COARSE_LOSS:
             return []
         remedy = "raise --inducing" if self.settings.inducing else "fit the object in pieces"
+        if self.settings.recipe == "paper":
+            remedy = "raise --samples, or use --recipe distance,"
         return [
             f"the barrier stands up to {1000 * self.audit.worst_loss:.0f} mm too far out, "
             f"which can close narrow passages; {remedy} for a closer fit"

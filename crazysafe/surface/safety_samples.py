@@ -9,9 +9,7 @@ from crazysafe.geometry.spread import spread
 from crazysafe.gp.kernels import Kernel, KernelName
 from crazysafe.gp.training import Hyperparameters, Ranges, Trained, train
 from crazysafe.progress import Progress, silent
-
-Counts = tuple[int, int, int]
-"""N₀, N₊ and N₋: samples on the surface, outside it and inside it."""
+from crazysafe.surface.settings import ITERATIONS, Counts
 
 
 class SafetySamples(NamedTuple):
@@ -57,7 +55,7 @@ def learn(
     samples: SafetySamples,
     start: Hyperparameters,
     inducing: int | None = None,
-    iterations: int = 15,
+    iterations: int = ITERATIONS,
     ranges: Ranges | None = None,
     progress: Progress = silent,
 ) -> Trained:

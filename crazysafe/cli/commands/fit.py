@@ -12,9 +12,11 @@ from crazysafe.files import check_writable
 if TYPE_CHECKING:
     from crazysafe.surface.model import Model
 
+_PAPER = "Paper recipe"
+
 
 def command(
-    geometry: Annotated[Path, typer.Argument(metavar="GEOMETRY", help="The obstacle's mesh.")],
+    geometry: Annotated[Path, typer.Argument(metavar="GEOMETRY", help="A mesh or a point cloud.")],
     output: Annotated[
         Path, typer.Option("--output", "-o", metavar="MODEL.npz", help="The model file to write.")
     ],
@@ -33,11 +35,43 @@ def command(
     radius: Annotated[
         float, typer.Option(metavar="METRES", help="The robot's radius, propellers included.")
     ] = 0.07,
-    recipe: Annotated[Literal["distance"], typer.Option(help="What the GP learns.")] = "distance",
-    kernel: Annotated[Literal["matern32"], typer.Option(help="The GP's kernel.")] = "matern32",
+    recipe: Annotated[
+        Literal["distance", "paper"],
+        typer.Option(help="What the GP learns. With --radius 0, `paper` is the literal method."),
+    ] = "distance",
+    kernel: Annotated[
+        Literal["matern32", "se"], typer.Option(help="The GP's kernel.")
+    ] = "matern32",
     inducing: Annotated[
         int | None,
         typer.Option(metavar="M", help="Pseudo-inputs. By default, as many as the shape needs."),
+    ] = None,
+    full: Annotated[bool, typer.Option("--full", help="A full GP, not a sparse one.")] = False,
+    samples: Annotated[
+        tuple[int, int, int] | None,
+        typer.Option(
+            metavar="ON OUT IN",
+            help="Samples on, outside and inside the surface; 801 700 700 by default.",
+            rich_help_panel=_PAPER,
+        ),
+    ] = None,
+    sample_offset: Annotated[
+        float | None,
+        typer.Option(
+            metavar="METRES",
+            help="How far off the surface they lie; by default 4% of the longest side.",
+            rich_help_panel=_PAPER,
+        ),
+    ] = None,
+    variance_weight: Annotated[
+        float | None,
+        typer.Option(
+            metavar="C", help="h = mean + C * variance; 4 by default.", rich_help_panel=_PAPER
+        ),
+    ] = None,
+    iterations: Annotated[
+        int | None,
+        typer.Option(metavar="N", help="Of L-BFGS; 15 by default.", rich_help_panel=_PAPER),
     ] = None,
     as_json: JsonFlag = False,
 ) -> None:
@@ -46,8 +80,11 @@ def command(
     from crazysafe.surface.fit import fit_model
     from crazysafe.surface.model_file import save_model
     from crazysafe.surface.settings import FitSettings
+    from crazysafe.surface.zero_surface import chamfer, describe_chamfer, zero_surface
 
-    settings = FitSettings(radius, recipe, kernel, inducing)
+    settings = FitSettings(
+        radius, recipe, kernel, inducing, full, samples, sample_offset, variance_weight, iterations
+    )
     check_writable(output, geometry)
     if output.suffix.lower() != ".npz":
         raise InputError(f"the model's name must end in .npz, and {output} does not")
@@ -56,11 +93,15 @@ def command(
         note("note: glTF files are normally Y-up; add --up y if the height looks wrong")
     with progress_bars() as progress:
         model = fit_model(shape, settings, progress)
-    save_model(model, output)
+        save_model(model, output)
+        summary, rows = model.summary(), {"Model": str(output)} | _rows(model)
+        if radius == 0:
+            distance = chamfer(zero_surface(model, progress), shape)
+            summary["chamfer_m"], rows["Chamfer distance"] = distance, describe_chamfer(distance)
     if as_json:
-        print_json(model.summary())
+        print_json(summary)
     else:
-        print_table({"Model": str(output)} | _rows(model))
+        print_table(rows)
     for warning in model.warnings():
         note(f"warning: {warning}")
     if model.audit.verdict == "failed":
@@ -69,18 +110,38 @@ def command(
 
 def _rows(model: "Model") -> dict[str, str]:
     audit, within = model.audit, f"within {model.radius:g} m of the geometry"
+    tried = f"the points tried {within}"
+    if model.radius == 0:
+        within, tried = "on the surface", "the surface, which is left exposed"
     x, y, z = model.geometry.extents
     meaning = {
         "proved": f"h < 0 everywhere {within}",
         "sampled": f"h < 0 at every point tried {within}, without a proof",
-        "failed": f"h >= 0 at {audit.exposed:.2%} of the points tried {within}; do not fly it",
+        "failed": f"h >= 0 at {audit.exposed:.2%} of {tried}; do not fly it",
     }
     rows = {
         "Size": f"{x:.3f} m along x, {y:.3f} m along y, {z:.3f} m high",
-        "Pseudo-inputs": str(model.inducing),
+        **_gp_rows(model),
         "Audit": f"{audit.verdict}: {meaning[audit.verdict]}",
     }
     if audit.mean_loss is not None and audit.worst_loss is not None:
         mean, worst = 1000 * audit.mean_loss, 1000 * audit.worst_loss
         rows["Free space lost"] = f"{mean:.1f} mm on average, {worst:.1f} mm at worst"
     return rows
+
+
+def _gp_rows(model: "Model") -> dict[str, str]:
+    settings, part = model.settings, model.parts[0]
+    count = f"none: a full GP on {model.inducing} samples" if settings.full else str(model.inducing)
+    if settings.samples is None:
+        return {"Pseudo-inputs": count}
+    (on, outside, inside), kernel = settings.samples, part.posterior.kernel
+    lengths = ", ".join(f"{length:.3g}" for length in dict.fromkeys(kernel.lengths))
+    return {
+        "Samples": f"{on} on the surface, and {outside} outside and {inside} inside it "
+        f"by {settings.sample_offset:.3g} m",
+        "Pseudo-inputs": count,
+        "Kernel": f"{kernel.name}: length {lengths} m, variance {kernel.variance:.3g}, "
+        f"noise variance {part.posterior.noise[0]:.3g}",
+        "Barrier": f"h = mean + {part.variance_weight:g} * variance - {part.offset:.3g}",
+    }
