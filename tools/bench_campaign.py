@@ -1,6 +1,6 @@
 """The full campaigns: the guard beside the plain QP and cbfpy on the same flights, then attacks.
 
-    python tools/bench_campaign.py FLIGHTS FOLDER [SCENE...] [--only FILTER]
+    python tools/bench_campaign.py FLIGHTS FOLDER [SCENE...] [--only FILTER] [--excess X]
 
 FOLDER holds chair_plastic_tube.npz, table.npz, shelf.npz and plant.npz, fitted with
 `--units cm --up y --on-floor` from Sweet Home 3D's CC0 furniture. Needs the `benchmark` extra.
@@ -56,6 +56,9 @@ def main():
     parser.add_argument("folder", type=Path)
     parser.add_argument("scenes", nargs="*", default=[*ROOM, "room"])
     parser.add_argument("--only", choices=[*FILTERS, "attacks"], action="append")
+    parser.add_argument(
+        "--excess", type=float, default=1.0, help="stretch the attacks' envelope by this factor"
+    )
     options = parser.parse_args()
     seeds = flight_seeds(1, options.flights)
     for scene in options.scenes:
@@ -69,7 +72,7 @@ def main():
                 if name == "crazysafe":
                     rest += "".join(f"\n    {failure}" for failure in summary["failures"])
             elif scene != "room":
-                flight = partial(attack, world.obstacles[0].model)
+                flight = partial(attack, world.obstacles[0].model, excess=options.excess)
                 gaps = np.array(map_on_all_cores(flight, seeds, lambda done: None))
                 contacts, least, median = (gaps <= 0).sum(), gaps.min(), np.median(gaps)
                 rest = f"closest: seed {seeds[gaps.argmin()]}"
