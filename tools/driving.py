@@ -8,7 +8,7 @@ from contextlib import chdir, contextmanager
 
 from PyQt5.QtCore import QEventLoop, QSettings, QTimer
 
-from crazysafe.gui.app import create_app
+from crazysafe.gui.app import create_app, dispose
 from crazysafe.gui.window import Window
 from crazysafe.mission.files import find_mission
 
@@ -24,6 +24,7 @@ def open_window(width: int = 1366, height: int = 728) -> Iterator[Window]:
         yield window
         window.quit()
         app.processEvents()
+        dispose(window)
 
 
 def wait(seconds: float) -> None:

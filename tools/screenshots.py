@@ -65,9 +65,26 @@ def mesh(window, shoot):
     shoot("fitted")
 
 
+def arm(window, shoot):
+    dashboard = window.dashboard
+    open_mission(window, "arm-bunny")
+    shoot("arm-launcher")
+    open_mission(window, "arm-bunny-online")
+    launch(window)
+    shoot("arm-checklist")
+    dashboard.checklist.go.click()
+    wait_for(lambda: flight_time(window) > 3)
+    shoot("arm", settle=0)
+    wait_for(lambda: dashboard.recording)
+    window.open(dashboard.recording.path)
+    wait_for(lambda: not dashboard.loader.busy)
+    dashboard.view.switch.click()
+    shoot("arm-replay-flat")
+
+
 def main():
     folder = Path(sys.argv[1]).absolute()
-    tours = {tour.__name__: tour for tour in (launcher, flight, keyboard, mesh)}
+    tours = {tour.__name__: tour for tour in (launcher, flight, keyboard, mesh, arm)}
     with open_window() as window:
 
         def shoot(name, settle=0.3):

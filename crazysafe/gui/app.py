@@ -7,7 +7,7 @@ import sys
 from pathlib import Path
 from typing import Any
 
-from PyQt5.QtCore import QSettings, Qt, QtFatalMsg, QTimer, qInstallMessageHandler
+from PyQt5.QtCore import QEvent, QSettings, Qt, QtFatalMsg, QTimer, qInstallMessageHandler
 from PyQt5.QtWidgets import QApplication
 
 from crazysafe.errors import CrazysafeError
@@ -35,6 +35,17 @@ def run(path: Path | None) -> None:
     window.resize(min(_SIZE[0], room.width()), min(_SIZE[1], room.height() - 40))
     window.show()
     app.exec()
+    dispose(window)
+
+
+def dispose(window: Window) -> None:
+    """Free it while Qt still runs. Left until exit, its meshes would be reported as leaks."""
+    sys.excepthook = sys.__excepthook__
+    window.deleteLater()
+    for _ in range(2):  # the widgets, and then what their signals were connected to
+        QApplication.sendPostedEvents(None, QEvent.DeferredDelete)
+    vars(window).clear()
+    gc.collect()
 
 
 def create_app() -> QApplication:

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from PyQt5.QtCore import QSettings
+from PyQt5.QtCore import QSettings, Qt
 from PyQt5.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
 from PyQt5.QtWidgets import QStackedWidget, QWidget
 
@@ -34,6 +34,7 @@ class Window(QWidget):
         if self.dashboard.live.process:
             return
         self.banner.hide()
+        self.unsetCursor()
         self.dashboard.loader.cancel()
         self.dashboard.timeline.pause()
         try:
@@ -71,6 +72,7 @@ class Window(QWidget):
         suffix = path.suffix.lower()
         if suffix == ".csv":
             self.dashboard.open_log(path)
+            self.setCursor(Qt.BusyCursor)
         elif suffix in SUFFIXES:
             self.importer.open(path)
             self.pages.setCurrentWidget(self.importer)
@@ -105,6 +107,8 @@ class Window(QWidget):
             source.connect(self.banner.tell)
         for source in (importer.left, dashboard.left):
             source.connect(self._show_launcher)
+        for source in (dashboard.opened, dashboard.failed, launcher.launched):
+            source.connect(self.unsetCursor)
         launcher.launched.connect(self._launch)
         importer.added.connect(self._add_model)
         dashboard.opened.connect(lambda: self.pages.setCurrentWidget(dashboard))

@@ -1,13 +1,13 @@
 """A log made ready to show: its track, its summary, and the world in which it was run."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from crazysafe.errors import InputError
-from crazysafe.mission.log import Event, Log, folder_of, read_log
+from crazysafe.mission.log import Log, folder_of, read_log
 from crazysafe.mission.record import percentiles
 from crazysafe.mission.stage import Stage, load_stage
 from crazysafe.mission.track import Track
@@ -16,9 +16,8 @@ from crazysafe.mission.track import Track
 @dataclass(frozen=True)
 class Recording:
     path: Path
+    log: Log
     track: Track
-    events: list[Event]
-    about: dict[str, Any]
     summary: dict[str, Any]
     stage: Stage
     """Empty if the log's folder is gone."""
@@ -37,7 +36,9 @@ def load_recording(path: str | Path) -> Recording:
             stage = load_stage(log.mission)
         except InputError as error:
             note = f"no obstacle is drawn: {error}"
-    return Recording(path, track, log.events, log.about, _summary(log, track), stage, note)
+    if log.about.get("keyboard"):  # it followed no reference
+        stage = replace(stage, route=stage.route[:0])
+    return Recording(path, log, track, _summary(log, track), stage, note)
 
 
 def _summary(log: Log, track: Track) -> dict[str, Any]:

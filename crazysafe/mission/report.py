@@ -47,7 +47,7 @@ def report_figure(runs: Runs, title: str) -> Figure:
         figure = Figure(figsize=(12, 8.5), layout="constrained")
         figure.suptitle(title, x=0.01, ha="left", fontsize=14, fontweight="bold")
         layout = [["top", "h"], ["side", "compute"], ["summary", "summary"]]
-        axes = figure.subplot_mosaic(layout, height_ratios=[3, 3, 1.5])  # type: ignore[arg-type]
+        axes = figure.subplot_mosaic(layout, height_ratios=[3, 3, 1.7])  # type: ignore[arg-type]
         _draw_view(axes["top"], runs, (0, 1), "From above")
         _draw_view(axes["side"], runs, (_longer_axis(runs), 2), "From the side")
         _draw_h(axes["h"], runs)
@@ -112,8 +112,8 @@ def _draw_stage(axes: Axes, stage: Stage, plane: tuple[int, int]) -> None:
             axes.add_collection(PolyCollection(triangles, color=_OBSTACLE, lw=0.3, rasterized=True))
     if len(stage.route):
         axes.plot(*stage.route[:, plane].T, "--", color=_REFERENCE, lw=1, label="reference")
-        if plane[1] == 2:
-            axes.axhline(stage.floor, color=_REFERENCE, lw=0.8)
+    if plane[1] == 2 and stage.props:
+        axes.axhline(stage.floor, color=_REFERENCE, lw=0.8)
 
 
 def _draw_h(axes: Axes, runs: Runs) -> None:
@@ -141,6 +141,9 @@ def _draw_compute(axes: Axes, runs: Runs) -> None:
         times, spent = run.track.numbers("t"), run.track.numbers("compute_ms")
         if (spent > 0).any():
             axes.plot(times, spent, color=colour, lw=0.9, label=f"{prefix}each tick")
+        if run.track.has("train_ms"):
+            shade, label = colour if prefix else _RUNS[2], f"{prefix}training"
+            axes.plot(times, run.track.numbers("train_ms"), ".", color=shade, ms=4, label=label)
     if not axes.lines:
         _say(axes, "The log has no compute times")
     axes.axhline(1000 * TICK, color=_LIMIT, lw=1, label=f"{1000 * TICK:g} ms budget")

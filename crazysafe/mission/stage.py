@@ -3,15 +3,20 @@
 from dataclasses import dataclass, field
 from itertools import product
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from crazysafe.arrays import Array
+from crazysafe.drone.airframe import AIRFRAMES, DEFAULT_AIRFRAME, Airframe
 from crazysafe.geometry.pose import Pose
 from crazysafe.geometry.shape import Geometry
-from crazysafe.mission.files import load_mission
+from crazysafe.mission.files import is_arm_mission, load_mission
 from crazysafe.mission.world import World
 from crazysafe.surface.model import Model
+
+if TYPE_CHECKING:
+    from crazysafe.mission.arm_world import ArmWorld
 
 _FENCE_ROOM = np.array([[-0.75, -0.75, 0.0], [0.75, 0.75, 0.5]])  # m
 
@@ -38,6 +43,7 @@ class Stage:
     floor: float = 0.0
     room: Array | None = None
     world: World | None = None
+    arm: "ArmWorld | None" = None
 
     @classmethod
     def of_drone(cls, world: World) -> "Stage":
@@ -46,10 +52,23 @@ class Stage:
         room = None if mission.room is None else np.array([mission.room.min, mission.room.max])
         return cls(props, np.array([mission.start, *mission.waypoints]), mission.floor, room, world)
 
+    @classmethod
+    def of_arm(cls, arm: "ArmWorld") -> "Stage":
+        models = [None] * len(arm.meshes) if arm.cone else arm.models
+        props = tuple(Prop(*mesh, model) for mesh, model in zip(arm.meshes, models, strict=True))
+        route = np.array([arm.robot.skeleton(arm.start)[-1], arm.goal.position])
+        return cls(props, route, arm.table or 0.0, arm=arm)
+
+    @property
+    def airframe(self) -> Airframe:
+        return self.world.airframe if self.world else AIRFRAMES[DEFAULT_AIRFRAME]
+
     @property
     def box(self) -> Array:
         """Around the obstacles and the route, from the floor up, shape (2, 3)."""
         points = np.vstack([self.route, *(prop.corners for prop in self.props)])
+        if self.arm:
+            points = np.vstack([points, self.arm.robot.skeleton(self.arm.start)])
         if not len(points):
             points = np.zeros((1, 3))
         box = np.array([points.min(axis=0), points.max(axis=0)])
@@ -64,10 +83,14 @@ class Stage:
     @property
     def h_unit(self) -> str:
         """Only the distance recipe gives h in metres."""
-        models = [prop.model for prop in self.props]
-        in_metres = models and all(m and m.settings.recipe == "distance" for m in models)
-        return "m" if in_metres else ""
+        recipes = {prop.model.settings.recipe for prop in self.props if prop.model}
+        return "m" if recipes <= {"distance"} and (self.world or self.arm) else ""
 
 
 def load_stage(mission: Path) -> Stage:
-    return Stage.of_drone(World.load(load_mission(mission)))
+    if not is_arm_mission(mission):
+        return Stage.of_drone(World.load(load_mission(mission)))
+    from crazysafe.mission.arm_schema import load_arm_mission
+    from crazysafe.mission.arm_world import ArmWorld
+
+    return Stage.of_arm(ArmWorld.load(load_arm_mission(mission)))

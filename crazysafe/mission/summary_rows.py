@@ -22,10 +22,18 @@ def summary_rows(summary: Mapping[str, Any]) -> dict[str, str]:
             "{:.2f} ms median, {:.2f} ms p99, {:.2f} ms at most",
             [times.get(key) for key in ("p50", "p99", "max")],
         ),
+        ("Barrier query", "{:.3f} ms on average", [summary.get("mean_query_ms")]),
+        (
+            "Local datasets",
+            "{}, {:.1f} ms to train each",
+            [summary.get("datasets"), summary.get("mean_train_ms")],
+        ),
         ("Duration", "{:.1f} s", [summary.get("duration_s")]),
     ]:
         if all(isinstance(value, int | float) and math.isfinite(value) for value in values):
             rows[label] = pattern.format(*values)
+    if "Closest approach" in rows and summary.get("closest_link"):
+        rows["Closest approach"] += f", by {summary['closest_link']}"
     if summary.get("aborted"):
         rows["Aborted"] = str(summary["aborted"])
     return rows

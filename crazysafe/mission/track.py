@@ -58,6 +58,10 @@ class Track:
         return ~np.isin(self.words("status"), _LEFT_ALONE)
 
     @property
+    def is_arm(self) -> bool:
+        return "q1" in self.columns
+
+    @property
     def clearance_label(self) -> str:
         estimated = "lighthouse" in self.columns and "true_x" not in self.columns
         return "estimated clearance" if estimated else "true clearance"

@@ -37,10 +37,11 @@ class FlightKeys(QObject):
         (app.installEventFilter if on else app.removeEventFilter)(self)
 
     def direction(self, forward: float) -> tuple[float, float, float]:
-        """In the world frame, for a user who faces `forward` rad from the x axis."""
+        """In the world frame, for a user who faces the axis nearest to `forward` rad from x."""
+        forward = round(forward / (math.pi / 2)) * math.pi / 2
         pushes = [push for keys, push in _PUSHES.items() if self._held.intersection(keys)]
         ahead, left, up = np.sum([(0, 0, 0), *pushes], axis=0).tolist()
-        cos, sin = math.cos(forward), math.sin(forward)
+        cos, sin = round(math.cos(forward)), round(math.sin(forward))
         return ahead * cos - left * sin, ahead * sin + left * cos, up
 
     def eventFilter(self, watched: QObject | None, event: QEvent | None) -> bool:

@@ -8,6 +8,7 @@ from crazysafe.drone.checklist import passed
 from crazysafe.gui.dashboard.keys import FlightKeys
 from crazysafe.gui.dashboard.screen import Screen
 from crazysafe.gui.dashboard.status import waiting_readings
+from crazysafe.mission.arm_log import Sighting
 from crazysafe.mission.log import Event
 from crazysafe.mission.remote.messages import Checked, Failed, Launch, Ready
 from crazysafe.mission.remote.process import RunProcess
@@ -51,7 +52,7 @@ class LiveRun(QObject):
         screen.foot.setCurrentWidget(screen.buttons)
         screen.timeline.hide()
         screen.hint.setVisible(launch.keyboard)
-        screen.clear_events("None yet. Detours, failsafes and the drone's console appear here.")
+        screen.clear_events("None yet. Detours and failsafes are told here.")
 
     def land(self) -> None:
         if self.process:
@@ -96,6 +97,8 @@ class LiveRun(QObject):
                 self._fresh, self._heard_at = True, time.monotonic()
             case Event():
                 screen.tell(message)
+            case Sighting():
+                screen.figure.sensing.add(message)
             case Checked():
                 screen.checklist.show_checks(message.checks)
             case Ready():

@@ -9,7 +9,7 @@ from crazysafe.gui.widgets import Name, Text, clear, column, tip
 from crazysafe.mission.remote.watcher import ASKED_TO_LAND
 from crazysafe.mission.summary_rows import summary_rows
 
-_IN_HEADLINE = ("Goal", "Contact", "Aborted", "Duration")
+_LEFT_OUT = ("Goal", "Contact", "Aborted", "Duration", "Barrier query")
 
 
 class OutcomeCard(QFrame):
@@ -19,6 +19,7 @@ class OutcomeCard(QFrame):
         self.headline = Name(style="value")
         self._grid = QGridLayout()
         self._grid.setVerticalSpacing(1)
+        self._grid.setHorizontalSpacing(12)
         self._grid.setColumnStretch(1, 1)
         self.setLayout(column(self.headline, self._grid, None, margin=10, spacing=4))
 
@@ -26,7 +27,7 @@ class OutcomeCard(QFrame):
         self.headline.say(*_headline(summary))
         self.headline.setToolTip(tip(self.headline.text()))
         clear(self._grid)
-        rows = [each for each in summary_rows(summary).items() if each[0] not in _IN_HEADLINE]
+        rows = [each for each in summary_rows(summary).items() if each[0] not in _LEFT_OUT]
         for i, (label, value) in enumerate(rows):
             self._grid.addWidget(Text(label, "small", "muted"), i, 0)
             self._grid.addWidget(Name(value, "small"), i, 1)
@@ -36,8 +37,8 @@ def _headline(summary: Mapping[str, Any]) -> tuple[str, str]:
     aborted = summary.get("aborted")
     if summary.get("contact"):
         return "CONTACT", "failed"
-    if aborted == ASKED_TO_LAND:
-        return "Landed on request, without contact", "ok"
+    if str(aborted).endswith(ASKED_TO_LAND):
+        return "Ended on request, without contact", "ok"
     if aborted:
         return f"Aborted: {aborted}", "warning"
     if "goal_reached" not in summary:

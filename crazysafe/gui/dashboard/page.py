@@ -1,5 +1,6 @@
 """The dashboard: a live run, which turns into its own replay when it ends."""
 
+from dataclasses import replace
 from pathlib import Path
 
 from PyQt5.QtCore import pyqtSignal
@@ -7,10 +8,15 @@ from PyQt5.QtCore import pyqtSignal
 from crazysafe.gui.background import Background
 from crazysafe.gui.dashboard.live import LiveRun
 from crazysafe.gui.dashboard.screen import Screen
+from crazysafe.gui.scene.arm import Sensing
 from crazysafe.gui.scene.scenery import Scenery, build_scenery, with_fence
+from crazysafe.mission.arm_log import sightings
+from crazysafe.mission.arm_world import ArmWorld
 from crazysafe.mission.log import Event
 from crazysafe.mission.recording import Recording, load_recording
 from crazysafe.mission.remote.messages import Launch
+from crazysafe.mission.stage import Stage
+from crazysafe.progress import Progress
 
 _VEHICLES = {"simulator": "Dry run", "virtual": "Virtual drone", "crazyflie": "Crazyflie"}
 
@@ -51,9 +57,18 @@ class Dashboard(Screen):
 
     def _open(self, loaded: tuple[Recording, Scenery]) -> None:
         recording, scenery = loaded
-        self.set_scene(recording.path.name, "", scenery, recording.about.get("filtered", True))
+        self.set_scene(recording.path.name, "", scenery, recording.log.about.get("filtered", True))
         self._replay(recording)
         self.opened.emit()
+        if arm := recording.stage.arm:
+            self.loader.run(lambda: _what_it_knew(arm, recording, self.loader.progress), self._add)
+
+    def _add(self, known: Sensing | Scenery) -> None:
+        if isinstance(known, Scenery):
+            self.view.show_scenery(replace(known, legend=known.legend | self.figure.legend), True)
+        else:
+            self.figure.sensing = known
+        self._show_row(self.timeline.slider.value())
 
     def _replay(self, recording: Recording) -> None:
         self.recording, track = recording, recording.track
@@ -62,7 +77,7 @@ class Dashboard(Screen):
         self.clear_events("None in this log.")
         if recording.note:
             self.tell(Event(0.0, recording.note))
-        for event in recording.events[-self.events.maximumBlockCount() :]:
+        for event in recording.log.events[-self.events.maximumBlockCount() :]:
             self.tell(event)
         self.plots.describe(track, self.stage.h_unit)
         self.plots.draw(track, (times[0], max(times[-1], times[0] + 0.1)))
@@ -93,3 +108,14 @@ class Dashboard(Screen):
             self.live.land()
         else:
             self.left.emit()
+
+
+def _what_it_knew(arm: ArmWorld, recording: Recording, progress: Progress) -> Sensing | Scenery:
+    """A log keeps neither the local models nor the bunny's, so they are made again."""
+    if not arm.cone:
+        return build_scenery(Stage.of_arm(arm.prepared(progress)), recording.track.positions)
+    sensing = Sensing()
+    for sighting in sightings(arm, recording.log):
+        progress("Sensing", 0.0)
+        sensing.add(sighting)
+    return sensing

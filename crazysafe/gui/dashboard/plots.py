@@ -1,5 +1,6 @@
 """The plots against time: barrier, command and compute time."""
 
+import re
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -15,6 +16,7 @@ from crazysafe.mission.track import Track
 
 _BUDGET_MS = 1000 * TICK
 _MOST_POINTS = 1200
+_TIMES = "compute_ms", "train_ms"
 
 
 class Curve(NamedTuple):
@@ -96,13 +98,17 @@ class Plots(QFrame):
                 "zero": ("─", theme.BAD),
             }
         )
-        self.command.item.setLabel("left", "m/s²")
+        axes = {axis: ("■", colour) for axis, colour in zip("xyz", theme.AXES, strict=True)}
+        self.command.title.say("Joint speed" if track.is_arm else "Command")
+        self.command.item.setLabel("left", "rad/s" if track.is_arm else "m/s²")
         self.command.legend.list(
-            {axis: ("■", colour) for axis, colour in zip("xyz", theme.AXES, strict=True)}
-            | {"nominal": ("─", theme.FAINT), "filtered": ("━", theme.TEXT)}
+            ({} if track.is_arm else axes)
+            | {"nominal": ("─", theme.MUTED), "filtered": ("━", theme.TEXT)}
         )
         self.compute.legend.list(
-            {"each tick": ("━", theme.GOOD), f"{_BUDGET_MS:g} ms budget": ("─", theme.BAD)}
+            {"each tick": ("━", theme.GOOD)}
+            | ({"training": ("━", theme.INDUCING)} if track.has("sensed") else {})
+            | {f"{_BUDGET_MS:g} ms budget": ("─", theme.BAD)}
         )
 
     def draw(self, track: Track, span: tuple[float, float]) -> None:
@@ -112,9 +118,8 @@ class Plots(QFrame):
             Curve(track.numbers("h"), theme.SURFACE, 2),
         ]
         self.barrier.draw(times, barrier, (-0.02, 0.2))
-        self.command.draw(times, _commands(track), (-0.5, 0.5))
-        spent = np.log10(np.maximum(track.numbers("compute_ms"), 0.001))
-        self.compute.draw(times, [Curve(spent, theme.GOOD, 1)], (-1.1, 1.5))
+        self.command.draw(times, _commands(track), (0.0 if track.is_arm else -0.5, 0.5))
+        self.compute.draw(times, _compute_times(track), (-1.1, 1.5))
         for plot in (self.barrier, self.command):
             plot.shade(times, track.acting)
         for plot in self._all:
@@ -126,7 +131,20 @@ class Plots(QFrame):
             plot.cursor_line.setValue(time or 0.0)
 
 
+def _compute_times(track: Track) -> list[Curve]:
+    """As powers of ten. Each training time is held until the next."""
+    spent, training = (np.log10(np.maximum(track.numbers(n), 0.001)) for n in _TIMES)
+    latest = np.maximum.accumulate(np.isfinite(training) * np.arange(len(track)))
+    return [Curve(spent, theme.GOOD, 1), Curve(training[latest], theme.INDUCING)]
+
+
 def _commands(track: Track) -> list[Curve]:
+    if track.is_arm:
+        joints = [name[1:] for name in track.columns if re.fullmatch(r"q\d+", name)]
+        return [
+            Curve(np.linalg.norm([track.numbers(prefix + j) for j in joints], axis=0), *pen)
+            for prefix, pen in (("nominal_u", (theme.MUTED, 1.0)), ("u", (theme.TEXT, 1.8)))
+        ]
     return [
         Curve(track.numbers(prefix + axis), theme.translucent(colour, alpha), width)
         for prefix, alpha, width in (("nominal_a", 0.6, 1.0), ("a", 1.0, 1.5))
@@ -140,4 +158,4 @@ def _thinned(times: Array, values: Array) -> tuple[Array, Array]:
         return times, values
     starts = np.linspace(0, len(times), _MOST_POINTS // 2, endpoint=False).astype(int)
     extremes = np.column_stack([np.fmin.reduceat(values, starts), np.fmax.reduceat(values, starts)])
-    return times[starts].repeat(2), extremes.ravel()
+    return times[np.column_stack([starts, starts + 1]).ravel()], extremes.ravel()

@@ -2,18 +2,16 @@
 
 from dataclasses import replace
 
-import numpy as np
 from PyQt5.QtCore import Qt
 from PyQt5.QtWidgets import QPlainTextEdit, QPushButton, QSizePolicy, QStackedWidget, QWidget
 
-from crazysafe.drone.airframe import AIRFRAMES, DEFAULT_AIRFRAME
 from crazysafe.gui.dashboard import keys
 from crazysafe.gui.dashboard.checklist import ChecklistPanel
 from crazysafe.gui.dashboard.outcome import OutcomeCard
 from crazysafe.gui.dashboard.plots import Plots
-from crazysafe.gui.dashboard.status import StatusBar, common_readings, drone_readings
+from crazysafe.gui.dashboard.status import StatusBar, arm_readings, common_readings, drone_readings
 from crazysafe.gui.dashboard.timeline import Timeline
-from crazysafe.gui.scene.motion import PATH_LEGEND, drone_layer, parked_robot, path_layer
+from crazysafe.gui.scene.figure import Figure
 from crazysafe.gui.scene.scenery import Scenery
 from crazysafe.gui.scene.view import SceneView
 from crazysafe.gui.widgets import Name, Text, column, heading, holder, row
@@ -21,13 +19,14 @@ from crazysafe.mission.log import Event
 from crazysafe.mission.stage import Stage
 from crazysafe.mission.track import Track
 
-_SIDE_WIDTH, _FOOT_HEIGHT = 480, 104
+_SIDE_WIDTH, _FOOT_HEIGHT = 480, 108
 
 
 class Screen(QWidget):
     def __init__(self) -> None:
         super().__init__()
         self.stage, self._filtered = Stage(), True
+        self.figure = Figure(self.stage)
         self.back = QPushButton("‹ Missions")
         self.title, self.subtitle = Name(style="title"), Name(style="small")
         self.status, self.view, self.timeline = StatusBar(), SceneView(), Timeline()
@@ -39,7 +38,7 @@ class Screen(QWidget):
         self.events.setReadOnly(True)
         self.events.setMaximumBlockCount(500)
         self.events.setFocusPolicy(Qt.ClickFocus)
-        self.land = _large_button("Land\n(Space)", "land")
+        self.land = _large_button("", "land")
         self.stop = _large_button("Emergency stop\n(Esc)", "stop")
         self.stop.setToolTip("Stops the motors at once. The drone falls.")
         self.buttons = holder(row((self.land, 1), (self.stop, 1)))
@@ -51,11 +50,13 @@ class Screen(QWidget):
 
     def set_scene(self, title: str, subtitle: str, scenery: Scenery, filtered: bool) -> None:
         self.stage, self._filtered = scenery.stage, filtered
+        self.figure = Figure(scenery.stage)
+        self.land.setText("Halt\n(Space)" if scenery.stage.arm else "Land\n(Space)")
         self.title.say(title)
         self.subtitle.say(subtitle, "muted")
         self.view.clear()
-        self.view.show_scenery(replace(scenery, legend=scenery.legend | PATH_LEGEND))
-        self.view.show_layer("robot", parked_robot(scenery.stage))
+        self.view.show_scenery(replace(scenery, legend=scenery.legend | self.figure.legend))
+        self.view.show_layer("robot", self.figure.parked())
 
     def clear_events(self, instead: str) -> None:
         self.events.clear()
@@ -68,13 +69,10 @@ class Screen(QWidget):
 
     def show_moment(self, track: Track) -> None:
         """The scene and the readings at the track's last row."""
-        stage, now = self.stage, track[-1:]
-        airframe = stage.world.airframe if stage.world else AIRFRAMES[DEFAULT_AIRFRAME]
-        angles = np.array([now.last(name) for name in ("roll", "pitch", "yaw")])
-        robot = drone_layer(now.positions[0], angles, airframe.radius, stage.floor)
-        readings = drone_readings(now, airframe)
-        self.view.show_layer("robot", path_layer(track, stage.floor) | robot)
-        self.status.show_readings(common_readings(now, self._filtered) | readings)
+        now = track[-1:]
+        own = arm_readings(track) if now.is_arm else drone_readings(now, self.stage.airframe)
+        self.view.show_layer("robot", self.figure.after(track))
+        self.status.show_readings(common_readings(now, self._filtered) | own)
 
     def _lay_out(self) -> None:
         names = column(self.title, self.subtitle, spacing=0)

@@ -2,6 +2,7 @@
 
 import math
 
+import numpy as np
 from PyQt5.QtWidgets import QWidget
 
 from crazysafe.drone.airframe import Airframe
@@ -13,7 +14,7 @@ Reading = tuple[str, str]
 
 _WIDTHS = {"Phase": 96, "Time": 72, "Filter": 96, "Clearance": 84}
 _OF_DRONE = {"Battery": 84, "Link": 84, "Lighthouse": 90}
-_OF_ARM = {"Local GPs": 84, "Training": 90}
+_OF_ARM = {"Local models": 104, "Training": 90}
 _FILTER = {
     "passed": ("idle", "ok"),
     "limited": ("limiting", "ok"),
@@ -78,6 +79,15 @@ def drone_readings(now: Track, airframe: Airframe) -> dict[str, Reading]:
         "Link": ("silent", "failed") if stale else link,
         "Lighthouse": _UNKNOWN if stale else stations,
     }
+
+
+def arm_readings(track: Track) -> dict[str, Reading]:
+    times = track.numbers("train_ms")
+    times = times[np.isfinite(times)]
+    if not track.has("sensed"):
+        return {}
+    latest = measured("{:.1f} ms", times[-1]) if len(times) else ("not yet", "muted")
+    return {"Local models": (str(len(times)), ""), "Training": latest}
 
 
 def measured(pattern: str, value: float, tone: str = "") -> Reading:

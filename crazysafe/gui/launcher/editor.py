@@ -10,7 +10,7 @@ from PyQt5.QtWidgets import QCheckBox, QComboBox, QFormLayout, QWidget
 from crazysafe.drone.airframe import AIRFRAMES
 from crazysafe.geometry.load import SUFFIXES
 from crazysafe.gui import dialogs
-from crazysafe.gui.launcher.table import NumberTable
+from crazysafe.gui.launcher.table import NumberTable, fill_poses, with_poses
 from crazysafe.gui.widgets import Text, button, column, heading, number, row
 from crazysafe.mission.schema import Mission, ObstacleEntry
 
@@ -45,9 +45,7 @@ class MissionEditor(QWidget):
     def fill(self, mission: Mission) -> None:
         self._mission, self._filling = mission, True
         entries, count = mission.obstacles, len(mission.waypoints)
-        self.obstacles.fill(
-            [e.model.stem for e in entries], [(*e.position, e.yaw_deg) for e in entries]
-        )
+        fill_poses(self.obstacles, entries)
         names = ["start", *map(str, range(1, count)), "goal"]
         self.route.fill(names, [mission.start, *mission.waypoints])
         self.speed.setValue(mission.speed)
@@ -75,13 +73,7 @@ class MissionEditor(QWidget):
         self._change(start=tuple(points[0]), waypoints=tuple(map(tuple, points[1:])))
 
     def _on_obstacle_edit(self) -> None:
-        rows = zip(self._mission.obstacles, self.obstacles.values, strict=True)
-        self._change(
-            obstacles=tuple(
-                entry.model_copy(update={"position": (x, y, z), "yaw_deg": yaw})
-                for entry, (x, y, z, yaw) in rows
-            )
-        )
+        self._change(obstacles=with_poses(self._mission.obstacles, self.obstacles))
 
     def _ask_for_obstacle(self) -> None:
         path = dialogs.file_to_open(self, "Add a fitted model, or a mesh", (".npz", *SUFFIXES))

@@ -45,10 +45,11 @@ class Library(QFrame):
         if path and not is_shipped(path):
             others = [str(each) for each in self._recent_paths() if each != path]
             self._settings.setValue("recent", [str(path), *others][:_MOST_RECENT])
-            self._show_recent()
+            if path not in _paths_in(self.recent):  # or it would move under a double click
+                self._show_recent()
         for listing in (self.shipped, self.recent):
-            rows = [i for i in range(listing.count()) if listing.item(i).data(Qt.UserRole) == path]
-            listing.setCurrentRow(rows[0] if rows else -1)
+            paths = _paths_in(listing)
+            listing.setCurrentRow(paths.index(path) if path and path in paths else -1)
 
     def _recent_paths(self) -> list[Path]:
         stored = self._settings.value("recent") or []
@@ -70,6 +71,10 @@ class Library(QFrame):
     def _ask(self, kind: str, suffixes: tuple[str, ...]) -> None:
         if path := dialogs.file_to_open(self, f"Open a {kind}", suffixes):
             self.chosen.emit(path)
+
+
+def _paths_in(listing: QListWidget) -> list[Path]:
+    return [listing.item(i).data(Qt.UserRole) for i in range(listing.count())]
 
 
 def _fill(listing: QListWidget, paths: list[Path]) -> None:

@@ -2,26 +2,30 @@
 
 from contextlib import chdir
 from pathlib import Path
+from typing import Any
 
-from pydantic import BaseModel
 from PyQt5.QtCore import QSettings, QStandardPaths, pyqtSignal
-from PyQt5.QtWidgets import QWidget
+from PyQt5.QtWidgets import QStackedWidget, QWidget
 
 from crazysafe.errors import InputError
 from crazysafe.gui import dialogs
 from crazysafe.gui.background import Background
+from crazysafe.gui.launcher.arm_editor import ArmEditor
 from crazysafe.gui.launcher.editor import MissionEditor
 from crazysafe.gui.launcher.library import Library, is_shipped
-from crazysafe.gui.launcher.preview import Preview, mission_through, preview
+from crazysafe.gui.launcher.preview import Preview, mission_through, preview, with_barriers
 from crazysafe.gui.launcher.vehicle import VehiclePanel
-from crazysafe.gui.scene.motion import parked_robot
+from crazysafe.gui.scene.figure import Figure
 from crazysafe.gui.scene.scenery import Scenery
 from crazysafe.gui.scene.view import SceneView
 from crazysafe.gui.widgets import Name, Text, button, card, column, row
 from crazysafe.mission.archive import default_log
-from crazysafe.mission.files import load_mission, save_mission
+from crazysafe.mission.arm_schema import ArmMission, load_arm_mission
+from crazysafe.mission.files import find_mission, is_arm_mission, load_mission, save_mission
 from crazysafe.mission.remote.messages import Launch
 from crazysafe.mission.schema import Mission
+
+AnyMission = Mission | ArmMission
 
 
 class Launcher(QWidget):
@@ -30,7 +34,7 @@ class Launcher(QWidget):
 
     def __init__(self, settings: QSettings) -> None:
         super().__init__()
-        self.mission: BaseModel | None = None
+        self.mission: AnyMission | None = None
         self.path = Path("mission.yaml")
         """Where the mission came from, or where to offer to save it."""
         self.unsaved = False
@@ -38,15 +42,20 @@ class Launcher(QWidget):
         self.loader = Background(self)
         self.library, self.editor, self.panel = Library(settings), MissionEditor(), VehiclePanel()
         self.view, self.title, self.state = SceneView(), Name(style="title"), Text(tone="muted")
+        self.arm_editor, self._editors = ArmEditor(), QStackedWidget()
         self.problem = Text(wrap=True)
         self.save_button = button("Save as YAML…", self.save)
         self.loader.failed.connect(self._on_failure)
-        self.editor.changed.connect(self._on_edit)
+        self.loader.progressed.connect(self._on_progress)
+        for editor in (self.editor, self.arm_editor):
+            editor.changed.connect(self._on_edit)
+            self._editors.addWidget(editor)
         self.panel.launched.connect(self._launch)
         self._lay_out()
 
     def open_mission(self, path: Path) -> None:
-        mission = load_mission(path)
+        path = find_mission(path)
+        mission = load_arm_mission(path) if is_arm_mission(path) else load_mission(path)
         if self.may_leave():
             self._adopt(mission, path.resolve(), saved=True)
 
@@ -84,16 +93,19 @@ class Launcher(QWidget):
         self._show_name("saved")
         return True
 
-    def _adopt(self, mission: BaseModel, path: Path, saved: bool) -> None:
+    def _adopt(self, mission: AnyMission, path: Path, saved: bool) -> None:
         self.mission, self.path, self.unsaved, self._scenery = mission, path, False, None
         self.library.mark(path if saved else None)
         self._show_name("" if saved else "new, not saved")
-        self.editor.fill(mission)
+        editor: Any = self.arm_editor if isinstance(mission, ArmMission) else self.editor
+        editor.fill(mission)
+        self._editors.setCurrentWidget(editor)
+        self.panel.set_arm(editor is self.arm_editor)
         self.view.clear()
-        self.problem.say("Drawing the h = 0 surface…", "muted")
+        self.problem.say("Loading…", "muted")
         self._refresh(mission)
 
-    def _on_edit(self, mission: Mission) -> None:
+    def _on_edit(self, mission: AnyMission) -> None:
         self.mission, self.unsaved = mission, True
         self._show_name("edited, not saved")
         self._refresh(mission)
@@ -102,16 +114,25 @@ class Launcher(QWidget):
         self.title.say(self.path.stem)
         self.state.say(state, "muted")
 
-    def _refresh(self, mission: BaseModel) -> None:
+    def _refresh(self, mission: AnyMission) -> None:
         self.panel.set_ready(False)
-        self.loader.run(lambda: preview(mission), self._show)
+        self.loader.run(lambda: preview(mission), self._on_preview)
+
+    def _on_preview(self, made: Preview) -> None:
+        self._show(made)
+        if arm := made.scenery.stage.arm:
+            self.panel.set_ready(False)
+            self.loader.run(lambda: with_barriers(arm, self.loader.progress), self._show)
 
     def _show(self, made: Preview) -> None:
         self.view.show_scenery(made.scenery, keep_camera=self._scenery is not None)
-        self.view.show_layer("robot", parked_robot(made.scenery.stage))
+        self.view.show_layer("robot", Figure(made.scenery.stage).parked())
         self._scenery = made.scenery
-        self.problem.say(made.problem, "warning")
+        self.problem.say(made.problem[:1].upper() + made.problem[1:], "warning")
         self.panel.set_ready(True)
+
+    def _on_progress(self, stage: str, done: float) -> None:
+        self.problem.say(f"Preparing the barrier, once only. {stage}: {done:.0%}", "muted")
 
     def _on_failure(self, message: str) -> None:
         self.problem.say("This mission cannot be shown or launched as it is.", "failed")
@@ -123,7 +144,7 @@ class Launcher(QWidget):
             self.launched.emit(launch, self.path.stem, self._scenery)
 
     def _lay_out(self) -> None:
-        side = card((self.editor, 1), self.problem, self.save_button)
+        side = card((self._editors, 1), self.problem, self.save_button)
         side.setFixedWidth(372)
         middle = column(row((self.title, 1), self.state), (self.view, 1), self.panel)
         self.setLayout(row(self.library, (middle, 1), side, spacing=10))

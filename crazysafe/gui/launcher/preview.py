@@ -8,9 +8,12 @@ import numpy as np
 
 from crazysafe.errors import InputError
 from crazysafe.gui.scene.scenery import Scenery, build_scenery
+from crazysafe.mission.arm_schema import ArmMission
+from crazysafe.mission.arm_world import ArmWorld
 from crazysafe.mission.schema import Mission, ObstacleEntry
 from crazysafe.mission.stage import Stage
 from crazysafe.mission.world import World
+from crazysafe.progress import Progress
 from crazysafe.safety.scene import Obstacle
 from crazysafe.surface.model import Model
 from crazysafe.surface.model_file import load_model
@@ -20,20 +23,30 @@ _RUN_UP = 0.65  # m
 
 class Preview(NamedTuple):
     scenery: Scenery
-    problem: str
+    problem: str = ""
+    """What would stop a run."""
 
 
-def preview(mission: Mission) -> Preview:
-    entries = mission.obstacles
-    world = World(
-        mission, tuple(Obstacle(model_at(e.model), e.position, e.yaw_deg) for e in entries)
-    )
-    problem = ""
+def preview(mission: Mission | ArmMission) -> Preview:
+    """Quick, except the first time that it meets a model."""
+    if isinstance(mission, ArmMission):
+        return Preview(build_scenery(Stage.of_arm(ArmWorld.load(mission))))
+    obstacles = (Obstacle(model_at(e.model), e.position, e.yaw_deg) for e in mission.obstacles)
+    world = World(mission, tuple(obstacles))
+    scenery = build_scenery(Stage.of_drone(world))
     try:
         world.check_start()
     except InputError as error:
-        problem = str(error)
-    return Preview(build_scenery(Stage.of_drone(world)), problem)
+        return Preview(scenery, str(error))
+    return Preview(scenery)
+
+
+def with_barriers(arm: ArmWorld, progress: Progress) -> Preview:
+    """An arm's second preview. It fits the bunny if no earlier run has."""
+    try:
+        return Preview(build_scenery(Stage.of_arm(arm.prepared(progress))))
+    except InputError as error:
+        return Preview(build_scenery(Stage.of_arm(arm)), str(error))
 
 
 def model_at(path: Path) -> Model:

@@ -80,16 +80,18 @@ class VehiclePanel(QFrame):
 
     def _update_launch(self) -> None:
         named = self.vehicle != "crazyflie" or bool(self.uri.currentText().strip())
-        self.launch.setEnabled(self._ready and named)
+        self.launch.setEnabled(self._ready and named and self.scan.isEnabled())
 
     def _scan(self) -> None:
         address = self.address.text().strip()
         self.scan.setEnabled(False)
+        self._update_launch()  # the scan holds the radio
         self.note.say("Scanning…", "muted")
         self._scanner.run(lambda: scan(address, self.scan_ports), self._on_scan)
 
     def _on_scan(self, found: Scan) -> None:
         self.scan.setEnabled(True)
+        self._update_launch()
         if found.uris:
             self.uri.clear()
             self.uri.addItems(found.uris)

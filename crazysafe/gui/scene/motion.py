@@ -8,13 +8,11 @@ from crazysafe.gui import theme
 from crazysafe.gui.scene.drawables import Drawable, Lines, Mesh, joined, moved, transform
 from crazysafe.gui.scene.scenery import SHADOW, flattened
 from crazysafe.gui.scene.shapes import drone_parts
-from crazysafe.mission.stage import Stage
 from crazysafe.mission.track import Track
 
 PATH_LEGEND = {"path": ("━", theme.PATH), "filter acting": ("━", theme.ACTING)}
 
 _MOST_POINTS = 2000
-_STANDING = np.array([0.0, 0.0, 0.006])  # m
 
 
 def path_layer(track: Track, floor: float) -> dict[str, Drawable]:
@@ -27,14 +25,6 @@ def path_layer(track: Track, floor: float) -> dict[str, Drawable]:
         "path": Lines(segments[known & ~acting], theme.PATH, 3),
         "path acting": Lines(segments[known & acting], theme.ACTING, 3),
     }
-
-
-def parked_robot(stage: Stage) -> dict[str, Drawable]:
-    """Where it stands before the run."""
-    if (world := stage.world) is None:
-        return {}
-    angles = np.radians([0, 0, world.mission.yaw_deg])
-    return drone_layer(world.pad + _STANDING, angles, world.airframe.radius, stage.floor)
 
 
 def drone_layer(position: Array, angles: Array, radius: float, floor: float) -> dict[str, Drawable]:

@@ -1,6 +1,6 @@
 """Drawing what stands still: the floor, the obstacles with their h = 0 surfaces, and the route."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from weakref import WeakKeyDictionary
 
 import numpy as np
@@ -21,7 +21,7 @@ GLASS = theme.translucent(theme.SURFACE, 0.26)
 
 _FLOOR, _GRID = "#182130", "#263247"
 _SUNK = 0.005  # m; the plate must not hide a path that runs on the floor
-_AZIMUTHS = np.array([62.0, 107.0])  # degrees
+_AZIMUTHS, _ARM_AZIMUTH = np.array([62.0, 107.0, 20.0]), -42.0  # degrees
 _MOST_NUMBERED = 20
 _thinned: "WeakKeyDictionary[Geometry, Geometry]" = WeakKeyDictionary()
 _surfaces: "WeakKeyDictionary[Model, Geometry | None]" = WeakKeyDictionary()
@@ -34,14 +34,8 @@ class Scenery:
     legend: dict[str, tuple[str, str]]
     box: Array
     """What the camera should take in."""
-
-    @property
-    def azimuth(self) -> float:
-        """The side to look from, so as not to look along the route, in degrees."""
-        route = self.stage.route
-        x, y, _ = route[-1] - route[0] if len(route) else (1, 0, 0)
-        across = np.abs(np.sin(np.radians(_AZIMUTHS) - np.arctan2(y, x)))
-        return float(_AZIMUTHS[0] if across[0] > 0.6 else _AZIMUTHS[across.argmax()])
+    azimuth: float
+    """The side to look from, in degrees."""
 
 
 def build_scenery(stage: Stage, around: Array | None = None) -> Scenery:
@@ -52,27 +46,30 @@ def build_scenery(stage: Stage, around: Array | None = None) -> Scenery:
     points = stage.box if around is None else np.vstack([stage.box, around])
     box = padded(np.array([np.nanmin(points, axis=0), np.nanmax(points, axis=0)]), 0.1)
     box[0, 2] += 0.1
-    layer, step = _floor(box, stage.floor)
+    azimuth = _azimuth(stage)
+    layer, step = _floor(box, stage.floor, azimuth)
     legend = {f"{step:g} m grid": ("▦", theme.FAINT)}
     for index, prop in enumerate(stage.props):
-        layer |= {f"{part} {index}": each for part, each in _prop(prop, stage.floor).items()}
+        layer |= {f"{part} {index}": each for part, each in _prop(prop, stage).items()}
         legend["obstacle"] = "■", theme.OBSTACLE
         if prop.model:
             legend["h = 0"] = "■", theme.SURFACE
     if len(stage.route):
-        layer |= _route(stage.route, numbered=stage.world is not None)
+        layer |= _route(stage.route)
         legend["reference"] = "╍", theme.REFERENCE
     if stage.room is not None:
         layer["room"] = Lines(box_edges(stage.room), theme.FAINT, 1.5)
-    return Scenery(stage, layer, legend, box)
+    return Scenery(stage, layer, legend, box, azimuth)
 
 
 def with_fence(scenery: Scenery) -> Scenery:
-    """The same, with the box that a flight by keyboard stays in."""
+    """For a flight by keyboard: the box that it stays in, in place of the route."""
     stage = scenery.stage
-    wider = build_scenery(stage, (stage.fence + stage.box) / 2)
+    wider = build_scenery(replace(stage, route=stage.route[:0]), (stage.fence + stage.box) / 2)
     layer = wider.layer | {"fence": Lines(box_edges(stage.fence), theme.EDGE)}
-    return Scenery(stage, layer, wider.legend | {"fence": ("□", theme.FAINT)}, wider.box)
+    return replace(
+        wider, stage=stage, layer=layer, legend=wider.legend | {"fence": ("□", theme.FAINT)}
+    )
 
 
 def flattened(floor: float) -> Array:
@@ -80,7 +77,16 @@ def flattened(floor: float) -> Array:
     return transform(np.diag([1.0, 1.0, 0.0]), [0, 0, floor])
 
 
-def _prop(prop: Prop, floor: float) -> dict[str, Drawable]:
+def _azimuth(stage: Stage) -> float:
+    """The usual one, unless that looks along the route."""
+    if stage.arm:
+        return _ARM_AZIMUTH
+    x, y, _ = stage.route[-1] - stage.route[0] if len(stage.route) else (1, 0, 0)
+    across = np.abs(np.sin(np.radians(_AZIMUTHS) - np.arctan2(y, x)))
+    return float(_AZIMUTHS[0 if across[0] > 0.6 else across.argmax()])
+
+
+def _prop(prop: Prop, stage: Stage) -> dict[str, Drawable]:
     if prop.geometry not in _thinned:
         thin = simplified(prop.geometry)
         _thinned[prop.geometry] = Geometry(thin.vertices, thin.faces)  # not the key, which must go
@@ -88,12 +94,20 @@ def _prop(prop: Prop, floor: float) -> dict[str, Drawable]:
     parts: dict[str, Drawable] = {}
     if shape.is_cloud:
         parts["cloud"] = Points(moved(shape.vertices, matrix), theme.OBSTACLE, 2)
+    elif _surrounds(prop, stage.route):
+        parts["walls"] = Mesh(shape, theme.translucent(theme.OBSTACLE, 0.3), "glass", matrix)
     else:
-        parts["shadow"] = Mesh(shape, SHADOW, "shadow", flattened(floor) @ matrix)
+        parts["shadow"] = Mesh(shape, SHADOW, "shadow", flattened(stage.floor) @ matrix)
         parts["obstacle"] = Mesh(shape, theme.OBSTACLE, "faceted", matrix)
     if prop.model and (surface := _surface(prop.model)):
         parts["surface"] = Mesh(surface, GLASS, "glass", matrix)
     return parts
+
+
+def _surrounds(prop: Prop, route: Array) -> bool:
+    """Whether it is a room, which would hide the run."""
+    (low, high), local = prop.geometry.bounds, prop.pose.to_local(route)
+    return len(route) > 0 and bool(((low < local) & (local < high)).all())
 
 
 def _surface(model: Model) -> Geometry | None:
@@ -103,28 +117,30 @@ def _surface(model: Model) -> Geometry | None:
     return _surfaces[model]
 
 
-def _route(route: Array, numbered: bool) -> dict[str, Drawable]:
-    marked = route if numbered else route[[0, -1]]
+def _route(route: Array) -> dict[str, Drawable]:
     layer: dict[str, Drawable] = {
         "reference": Lines(dashes(route), theme.REFERENCE, 1.5),
-        "waypoints": Points(marked, theme.REFERENCE, 8),
+        "waypoints": Points(route, theme.REFERENCE, 8),
         "start": Label(route[0], "start", theme.REFERENCE),
         "goal": Label(route[-1], "goal", theme.REFERENCE),
     }
     if np.allclose(route[0], route[-1], atol=0.02):
         del layer["goal"]
         layer["start"] = Label(route[0], "start and goal", theme.REFERENCE)
-    if len(marked) <= _MOST_NUMBERED:
-        for i, point in enumerate(marked[1:-1], 1):
+    if len(route) <= _MOST_NUMBERED:
+        for i, point in enumerate(route[1:-1], 1):
             layer[f"waypoint {i}"] = Label(point, str(i), theme.REFERENCE)
     return layer
 
 
-def _floor(box: Array, height: float) -> tuple[dict[str, Drawable], float]:
+def _floor(box: Array, height: float, azimuth: float) -> tuple[dict[str, Drawable], float]:
     """A plate with a grid and the directions of the axes, and the side of a square."""
     size = float(np.ptp(box, axis=0).max())
     step = next((s for s in (0.05, 0.1, 0.25, 0.5, 1, 2, 5, 10) if size / s < 12), size / 10)
-    centre, half = box.mean(axis=0)[:2], np.maximum(np.ptp(box, axis=0)[:2] / 2, size / 3)
+    centre, half = (
+        box.mean(axis=0)[:2],
+        np.maximum(np.ptp(box, axis=0)[:2] / 2, max(size / 3, 1.5 * step)),
+    )
     first, last = np.floor((centre - half) / step), np.ceil((centre + half) / step)
     xs, ys = (step * np.arange(a, b + 1) for a, b in zip(first, last, strict=True))
     lines = [[(x, ys[0], height), (x, ys[-1], height)] for x in xs]
@@ -134,7 +150,9 @@ def _floor(box: Array, height: float) -> tuple[dict[str, Drawable], float]:
         "floor": Mesh(Geometry(corners, np.array([[0, 2, 1], [1, 2, 3]])), _FLOOR, "floor"),
         "grid": Lines(np.array(lines), _GRID, ground=True),
     }
-    origin = np.array([xs[1], ys[-2], height])
+    spots = np.array([(x, y, height) for x in xs[[1, -3]] for y in ys[[1, -3]]])
+    right = np.radians(azimuth + 70)
+    origin = spots[(spots @ [np.cos(right), np.sin(right), 0]).argmax()]
     for name, colour, axis in zip("xy", theme.AXES, np.eye(3), strict=False):
         layer[f"{name} axis"] = Lines(np.array([[origin, origin + step * axis]]), colour, 2, True)
         layer[f"{name} label"] = Label(origin + 1.25 * step * axis, name, colour, True)

@@ -13,7 +13,6 @@ from crazysafe.arrays import Array
 from crazysafe.gui import theme
 from crazysafe.gui.scene.drawables import Drawable, Label, Lines, Mesh, Points, moved
 
-_PLANES = {"From above": [0, 1], "From the side": [0, 2]}
 _LAYERS = {"glass": 0, "faceted": 1, "smooth": 4, Lines: 2, Points: 3, Label: 5}
 
 
@@ -25,7 +24,9 @@ class View2D(pg.GraphicsLayoutWidget):
         super().__init__()
         self.setFocusPolicy(Qt.NoFocus)
         self.moved_by_user = False
-        self._plots = [self._add_plot(title, plane) for title, plane in _PLANES.items()]
+        self._plots = [self._add_plot(title) for title in ("From above", "From the side")]
+        self._planes = [[0, 1], [0, 2]]
+        self._shown: dict[str, Drawable] = {}
         self._floor = pg.InfiniteLine(0, angle=0, pen=theme.FAINT)
         self._plots[1].addItem(self._floor)
         self._items: dict[str, list[Any]] = {}
@@ -40,28 +41,35 @@ class View2D(pg.GraphicsLayoutWidget):
             self._items[key] = [_new_item(drawable) for _ in self._plots]
             for plot, item in zip(self._plots, self._items[key], strict=True):
                 plot.addItem(item, ignoreBounds=True)
-        for item, plane in zip(self._items[key], _PLANES.values(), strict=True):
+        self._shown[key] = drawable
+        for item, plane in zip(self._items[key], self._planes, strict=True):
             _fill_item(item, drawable, plane)
 
     def erase(self, key: str) -> None:
+        self._shown.pop(key, None)
         for plot, item in zip(self._plots, self._items.pop(key, []), strict=False):
             plot.removeItem(item)
 
     def frame(self, box: Array, azimuth: float) -> None:
         self.moved_by_user = False
-        for plot, (across, up) in zip(self._plots, _PLANES.values(), strict=True):
+        side = [int(abs(math.tan(math.radians(azimuth))) < 1), 2]
+        if side != self._planes[1]:
+            self._planes[1] = side
+            for key, drawable in self._shown.items():
+                _fill_item(self._items[key][1], drawable, side)
+        for plot, (across, up) in zip(self._plots, self._planes, strict=True):
+            plot.setLabels(bottom=f"{'xyz'[across]} (m)", left=f"{'xyz'[up]} (m)")
             plot.setRange(xRange=box[:, across], yRange=box[:, up], padding=0.06)
 
-    def _add_plot(self, title: str, plane: list[int]) -> Any:
+    def _add_plot(self, title: str) -> Any:
         plot = self.addPlot(title=title, enableMenu=False)
         plot.setAspectLocked()
         plot.hideButtons()
         plot.vb.sigRangeChangedManually.connect(lambda: setattr(self, "moved_by_user", True))
         plot.showGrid(True, True, 0.12)
-        for side, axis in zip(("bottom", "left"), plane, strict=True):
+        for side in ("bottom", "left"):
             plot.getAxis(side).enableAutoSIPrefix(False)
             plot.getAxis(side).setStyle(maxTickLevel=1)
-            plot.setLabel(side, f"{'xyz'[axis]} (m)")
         return plot
 
 
@@ -90,7 +98,9 @@ def _fill_item(item: Any, drawable: Drawable, plane: list[int]) -> None:
         item.setBrush(colour)
         item.setPen(pg.mkPen(colour if is_obstacle else None))  # shows a sheet seen edge-on
     elif isinstance(drawable, Lines):
-        x, y = drawable.segments.reshape(-1, 3)[:, plane].T
+        segments = drawable.segments[:, :, plane]
+        # Qt draws a wide segment of no length as a line one metre long.
+        x, y = segments[np.abs(np.diff(segments, axis=1)).max(axis=(1, 2)) > 1e-7].reshape(-1, 2).T
         item.setData(x, y, connect="pairs", pen=pg.mkPen(drawable.colour, width=drawable.width))
     elif isinstance(drawable, Points):
         shown = drawable.points[:: 1 + len(drawable.points) // 3000, plane]

@@ -1,4 +1,4 @@
-"""What a run and its watcher tell each other. The run also sends its log rows and events."""
+"""What a run and its watcher tell each other. The run also sends rows, events and sightings."""
 
 from enum import Enum, auto
 from pathlib import Path

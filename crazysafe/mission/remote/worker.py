@@ -31,10 +31,14 @@ def main() -> None:
 
 
 def _run(launch: Launch, watcher: Watcher) -> dict[str, Any]:
-    from crazysafe.mission.remote.drone_run import run_drone
+    mission: Any = launch.mission
+    if isinstance(mission, Mission):
+        from crazysafe.mission.remote.drone_run import run_drone
 
-    assert isinstance(launch.mission, Mission)
-    return asdict(run_drone(World.load(launch.mission), launch, watcher))
+        return asdict(run_drone(World.load(mission), launch, watcher))
+    from crazysafe.mission.remote.arm_run import run_arm_mission
+
+    return asdict(run_arm_mission(mission, launch, watcher))
 
 
 if __name__ == "__main__":

@@ -1,0 +1,40 @@
+"""The robot of a stage, whichever kind it is."""
+
+import numpy as np
+
+from crazysafe.gui.scene.arm import SENSING_LEGEND, ArmFigure, Sensing
+from crazysafe.gui.scene.drawables import Drawable
+from crazysafe.gui.scene.motion import PATH_LEGEND, drone_layer, path_layer
+from crazysafe.mission.stage import Stage
+from crazysafe.mission.track import Track
+
+_STANDING = np.array([0.0, 0.0, 0.006])  # m
+
+
+class Figure:
+    def __init__(self, stage: Stage) -> None:
+        self._stage, self._arm = stage, stage.arm and ArmFigure(stage.arm)
+        self.sensing = Sensing()
+        self.legend = PATH_LEGEND | (SENSING_LEGEND if stage.arm and stage.arm.cone else {})
+
+    def parked(self) -> dict[str, Drawable]:
+        """As it stands before the run."""
+        stage = self._stage
+        if stage.arm and self._arm:
+            return self._arm.layer(stage.arm.start)
+        if stage.world is None:
+            return {}
+        angles = np.radians([0, 0, stage.world.mission.yaw_deg])
+        return drone_layer(stage.world.pad + _STANDING, angles, stage.airframe.radius, stage.floor)
+
+    def after(self, track: Track) -> dict[str, Drawable]:
+        """At the track's last row, with the path that led there."""
+        stage, now = self._stage, track[-1:]
+        layer = path_layer(track, stage.floor)
+        if stage.arm and self._arm:
+            q = np.array([now.last(f"q{i + 1}") for i in range(len(stage.arm.start))])
+            return layer | self._arm.layer(q) | self.sensing.layer(now.last("t"))
+        if now.is_arm:  # without its mission, only the path of its tip is known
+            return layer
+        angles = np.array([now.last(name) for name in ("roll", "pitch", "yaw")])
+        return layer | drone_layer(now.positions[0], angles, stage.airframe.radius, stage.floor)
