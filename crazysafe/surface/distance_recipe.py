@@ -4,13 +4,14 @@ Pseudo-inputs are added in rounds, where the error is largest against what is al
 """
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 from scipy.spatial import KDTree
 
 from crazysafe.arrays import Array, Indices
 from crazysafe.gp.kernels import Kernel
-from crazysafe.gp.posterior import Posterior, fitc
+from crazysafe.gp.posterior import Posterior, exact, fitc
 from crazysafe.progress import Progress
 from crazysafe.surface.barrier import Barrier
 from crazysafe.surface.clearance import BAND, Clearance
@@ -19,10 +20,22 @@ from crazysafe.surface.settings import FitSettings
 
 OVERSTATEMENT = 0.003
 """How far, in metres, h may exceed the true clearance in the band outside the boundary."""
-MOST_INDUCING = 3500
-"""Where the fit stops unless it is given a number."""
 
-_LENGTH, _VARIANCE, _PRIOR_MEAN = 2.0, 0.25, 2.5
+
+class _Prior(NamedTuple):
+    length: float
+    variance: float
+    far_levels: tuple[float, float, float]
+    """The last three of `_LEVELS`. The highest is the prior mean."""
+    most_inducing: int
+    """Where the fit stops unless it is given a number."""
+
+
+# SE is too smooth to follow a distance unless it is short, and then it cannot reach far.
+_PRIORS = {
+    "matern32": _Prior(2.0, 0.25, (0.4, 1.0, 2.5), 3500),
+    "se": _Prior(0.15, 0.01, (0.2, 0.25, 0.3), 1000),
+}
 # By clearance: samples per m³, their noise, and how far μ may be above and below. All in metres.
 # Below is the looser limit: a smooth μ has to cut the ridges that lie midway between two parts.
 _LEVELS, _DENSITY, _NOISE, _ABOVE, _BELOW = np.array(
@@ -38,27 +51,42 @@ _LEVELS, _DENSITY, _NOISE, _ABOVE, _BELOW = np.array(
         (0.160, 2.0e4, 0.008, 0.018, 0.050),
         (0.400, 2.0e4, 0.030, 0.050, 0.120),
         (1.000, 0.0, 0.080, 0.120, 0.300),
-        (_PRIOR_MEAN, 0.0, 0.500, 1.000, 1.200),
+        (2.500, 0.0, 0.500, 1.000, 1.200),
     ]
 ).T
-_MOST_SAMPLES = 500_000
+_REACH = 10.0  # metres out to which samples hold μ near its prior
+_FIRST_JUDGES = 100_000  # samples that judge the fit until it is nearly good enough for them
 _TRAINING_PER_CENTRE = 6
 _GROWTH = 0.3  # pseudo-inputs added in a round, as a share of those there are
 _SEPARATION = 0.07  # metres between those of one round
-_CHEAP = 450  # this few cost so little that the fit goes on, for smoother faces
 _EASE_FROM = 1200  # past this many, the limits widen as √M, because the cost grows as M³
 
 
-def fit_distance(clearance: Clearance, settings: FitSettings, progress: Progress) -> Barrier:
+class Effort(NamedTuple):
+    """How hard a fit tries. The many parts of a scene get less than a single object."""
+
+    ease: float = 1.0
+    """The factor on the limits of the error."""
+    most_samples: int = 500_000
+    fewest_inducing: int = 450
+    """This few cost so little that the fit goes on, for smoother faces."""
+
+
+_BEST = Effort()
+
+
+def fit_distance(
+    clearance: Clearance, settings: FitSettings, progress: Progress, effort: Effort = _BEST
+) -> Barrier:
     """A barrier whose offset keeps h from overstating the clearance; the audit may raise it."""
-    fit = _GreedyFit(clearance, settings)
+    fit = _GreedyFit(clearance, settings, effort)
     progress("Sampling", 1.0)
-    most, done = settings.inducing or MOST_INDUCING, 0.0
+    most, done = fit.most, 0.0
     while True:
         progress("Fitting", done)
         posterior, scores = fit.solve()
         count = len(posterior.centres)
-        quality = 0.0 if settings.inducing or count < _CHEAP else 1 / scores.max()
+        quality = 0.0 if settings.inducing or count < effort.fewest_inducing else 1 / scores.max()
         done = max(done, (count / most) ** 2, quality**2)
         if done >= 1 or not fit.grow(scores, min(math.ceil(_GROWTH * count), most - count)):
             break
@@ -69,32 +97,47 @@ def fit_distance(clearance: Clearance, settings: FitSettings, progress: Progress
 class _GreedyFit:
     """Every sample judges the fit; a growing share of them trains it."""
 
-    def __init__(self, clearance: Clearance, settings: FitSettings) -> None:
+    def __init__(self, clearance: Clearance, settings: FitSettings, effort: Effort) -> None:
         self._clearance, self._fixed_count = clearance, settings.inducing is not None
+        self._full, self._ease = settings.full, effort.ease
         self._rng = np.random.default_rng(0)
-        self._kernel = Kernel(settings.kernel, (_LENGTH,) * 3, _VARIANCE)
-        self._points = _draw_points(clearance, self._rng)
-        self._truth = np.clip(clearance(self._points), _LEVELS[0], _LEVELS[-1])
+        prior = _PRIORS[settings.kernel]
+        levels = np.array([*_LEVELS[:-3], *prior.far_levels])
+        self.most = settings.inducing or prior.most_inducing
+        self._kernel = Kernel(settings.kernel, (prior.length,) * 3, prior.variance)
+        self._prior_mean = prior.far_levels[-1]
+        self._points = _draw_points(clearance, effort.most_samples, self._rng)
+        self._truth = np.clip(clearance(self._points), levels[0], levels[-1])
+        self._judges = min(_FIRST_JUDGES, len(self._truth))
         self._errors = np.zeros(len(self._truth))
         noise, self._above, self._below = (
-            np.interp(self._truth, _LEVELS, column) for column in (_NOISE, _ABOVE, _BELOW)
+            np.interp(self._truth, levels, column) for column in (_NOISE, _ABOVE, _BELOW)
         )
         self._noise = noise.astype(np.float16).astype(np.float64) ** 2
-        self._training = (self._truth > 0.3) & (self._rng.random(len(noise)) < 0.1)
-        self._centres = np.arange(min(100, (settings.inducing or MOST_INDUCING) // 2))
+        self._training = (self._truth >= 0.3) & (self._rng.random(len(noise)) < 0.1)
+        self._centres = np.arange(min(100, self.most // 2))
 
     def solve(self) -> tuple[Posterior, Array]:
         """The posterior, and each sample's error as a multiple of what is allowed there."""
         count = len(self._centres)
-        rows = self._training
-        rows[: 1500 + _TRAINING_PER_CENTRE * count] = True
+        self._training[: 1500 + _TRAINING_PER_CENTRE * count] = True
+        rows = self._centres if self._full else self._training
         # Reaching for a ridge makes μ overshoot beside it, so the targets there give way.
         targets = self._truth - 0.7 * np.clip(-self._errors - 0.002, 0.0, self._below)
         data = self._points[rows], targets[rows], self._noise[rows]
-        posterior = fitc(self._kernel, _PRIOR_MEAN, self._points[self._centres], *data)
-        self._errors = posterior.mean(self._points) - self._truth
+        if self._full:
+            posterior = exact(self._kernel, self._prior_mean, *data)
+        else:
+            posterior = fitc(self._kernel, self._prior_mean, self._points[self._centres], *data)
+        scores = self._judge(posterior, slice(self._judges))
+        if self._judges < len(scores) and (scores.max() < 1.5 or 2 * count > self.most):
+            scores, self._judges = self._judge(posterior, slice(self._judges, None)), len(scores)
+        return posterior, scores
+
+    def _judge(self, posterior: Posterior, rows: slice) -> Array:
+        self._errors[rows] = posterior.mean(self._points[rows]) - self._truth[rows]
         scores = np.maximum(self._errors / self._above, -self._errors / self._below)
-        return posterior, scores / math.sqrt(max(1.0, count / _EASE_FROM))
+        return scores / max(self._ease, math.sqrt(len(self._centres) / _EASE_FROM))
 
     def grow(self, scores: Array, count: int) -> bool:
         """Add up to `count` pseudo-inputs, and train on the worst samples. False if none fits."""
@@ -125,10 +168,10 @@ class _GreedyFit:
         return max(0.0, climb(score, self._points, excess(self._truth, self._errors), self._rng))
 
 
-def _draw_points(clearance: Clearance, rng: np.random.Generator) -> Array:
+def _draw_points(clearance: Clearance, most: int, rng: np.random.Generator) -> Array:
     """Samples in random order: dense near the boundary, thinning out to where μ is the prior."""
-    near = clearance.scatter(lambda level: np.interp(level, _LEVELS, _DENSITY), _MOST_SAMPLES, rng)
-    gaps = clearance.radius + np.geomspace(BAND, 5 * _LENGTH, 4000)
+    near = clearance.scatter(lambda level: np.interp(level, _LEVELS, _DENSITY), most, rng)
+    gaps = clearance.radius + np.geomspace(BAND, _REACH, 4000)
     points = np.vstack([near, around(clearance.geometry.bounds, gaps, rng)])
     # Short mantissas, here and in the noise, keep the model file small.
     return np.round(rng.permutation(points) * 2**13) / 2**13

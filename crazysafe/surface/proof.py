@@ -1,6 +1,6 @@
 """A proved upper bound on h within a radius of the geometry, by branch and bound on an octree.
 
-docs/models.md derives each inequality. Nothing here samples: every point within the radius lies
+docs/method.md derives each inequality. Nothing here samples: every point within the radius lies
 in a cube on which h has been bounded.
 """
 
