@@ -13,16 +13,18 @@ CLEAR = 0.05
 """And every link at least this far from it and 0.01 m above the table."""
 
 
-def with_pair(world, seed):
+def with_pair(world, seed, facing=False):
     """The mission between two random postures, whose straight reference meets the bunny.
 
-    The tip, and so the sensor, points anywhere. Only the true geometry is consulted.
+    The tip points anywhere, unless `facing` asks for a start with the bunny's middle in view.
     """
     rng, kinematics = np.random.default_rng(seed), world.robot.kinematics
     ((bunny, pose),) = world.meshes
     postures = _free_postures(world, rng)
     while True:
         start = next(postures)
+        if facing and not _faces_bunny(world, start):
+            continue
         first, last = kinematics.link_pose(start), kinematics.link_pose(next(postures))
         if bunny.distance(pose.to_local(np.linspace(first[:3, 3], last[:3, 3], 40))).min() < 0.015:
             break
@@ -30,6 +32,12 @@ def with_pair(world, seed):
     goal = Goal(position=last[:3, 3].tolist(), rpy_deg=rpy_deg.tolist())
     mission = world.mission.model_copy(update={"start": tuple(start.tolist()), "goal": goal})
     return replace(world, mission=mission)
+
+
+def _faces_bunny(world, q):
+    ((bunny, pose),), tip = world.meshes, world.robot.kinematics.link_pose(q)
+    aim = pose.to_world(bunny.bounds.mean(axis=0)) - tip[:3, 3]
+    return aim @ tip[:3, 2] > np.cos(np.radians(55)) * np.linalg.norm(aim)
 
 
 def _free_postures(world, rng):

@@ -23,11 +23,11 @@ from crazysafe.surface.safety_samples import along_normals
 LEAST_POINTS = 100
 """No model is trained on fewer sensed points."""
 
-_POINTS = 120  # sensed points in a dataset
+_POINTS = 100  # sensed points in a dataset
 _ARM_POINTS = 36
 _LOCAL, _CLOSE = 0.35, 0.06  # m beyond the point nearest to the arm
 _PRIOR = 0.4  # m; labels level off toward it
-_ITERATIONS = 2
+_ITERATIONS = 1
 _START = Hyperparameters(Kernel("matern32", (0.4, 0.4, 0.4), 0.05), 1e-5)
 _RANGES = Ranges(length=(0.15, 1.0), variance=(1e-3, 10.0), noise_ratio=(1e-5, 1e-3))
 _PROBES, _PROBE_SPREAD, _PROBE_BAND = 6, 0.012, 0.05

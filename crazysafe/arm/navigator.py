@@ -7,7 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from crazysafe.arm.detour import NoRoute, Search
-from crazysafe.arm.reference import LEVER, Reference, Target
+from crazysafe.arm.gaze import Gaze
+from crazysafe.arm.reference import LEVER, Reference, Target, joint_velocity
 from crazysafe.arm.surroundings import Surroundings
 from crazysafe.arrays import Array
 
@@ -18,8 +19,10 @@ _ACCELERATION = 4.0  # rad/s²
 _PATIENCE = 1.0  # s without progress that make a stall
 _PROGRESS = 0.05  # the least speed that counts, as a share of the course's
 _MOST_DETOURS = 10
+_LONGEST = 900.0  # s
 _SEARCH_SHARE = 3  # pieces of the search in a step
 _CORNER = 0.05  # rad from a corner of a detour at which the arm turns for the next
+_AIMED, _THERE = 0.6, 0.03  # rad, m
 _AT_REST = 0.05  # rad/s
 
 Commands = Generator[Array, None, None]
@@ -56,12 +59,13 @@ class Navigator:
         start: Array,
         course: Course,
         report: Callable[[str], None],
+        gaze: Gaze | None = None,
     ) -> None:
         self._surroundings, self._course, self._report = surroundings, course, report
         self._robot = surroundings.guarded.robot
         self._kinematics = self._robot.kinematics
-        self._q, self._velocity = start, np.zeros_like(start)
-        self._commands = self._run()
+        self._q, self._velocity, self._elapsed = start, np.zeros_like(start), 0.0
+        self._commands = self._run(gaze)
         self.reference = self._kinematics.link_pose(start)[:3, 3]
         """Where the tip should be now."""
         self.phase = "tracking"
@@ -70,7 +74,9 @@ class Navigator:
 
     def command(self, q: Array) -> Array:
         """The nominal joint velocity. It keeps its direction when the limits slow it down."""
-        self._q = q
+        self._q, self._elapsed = q, self._elapsed + PERIOD
+        if self._elapsed > _LONGEST:
+            self.failure = f"time ran out after {_LONGEST:g} s, {self._shortfall()}"
         wanted = next(self._commands, np.zeros_like(q))
         change = (
             wanted / max(1.0, np.abs(wanted / self._kinematics.velocity).max()) - self._velocity
@@ -79,7 +85,9 @@ class Navigator:
         self._velocity = self._velocity + change / max(1.0, largest)
         return self._velocity
 
-    def _run(self) -> Commands:
+    def _run(self, gaze: Gaze | None) -> Commands:
+        if gaze:
+            yield from self._scout(gaze)
         yield from self._track()
         try:
             while self._miss() > self._course.tolerance:
@@ -88,6 +96,28 @@ class Navigator:
             self.failure = f"{error}; the arm stopped {self._shortfall()}"
         else:
             self.reached = True
+
+    def _scout(self, gaze: Gaze) -> Commands:
+        """Look first, then take the tip to the goal's position with the sensor on the obstacle."""
+        self.phase, stalled, time = "looking", _Stall(0.1), 0.0
+        goal, speed = Target(self._course.goal.position, None), self._course.speed
+        if math.hypot(*goal.error(self._kinematics.link_pose(self._q))) < _THERE:
+            return
+        while True:
+            velocity, angle = gaze.turn(*self._kinematics.tip_motion(self._q))
+            if angle < _AIMED or stalled(angle):
+                break
+            yield velocity
+        reference = Reference(self._kinematics.link_pose(self._q), goal, speed)
+        stalled = _Stall(_PROGRESS * speed)
+        while True:
+            pose, jacobian = self._kinematics.tip_motion(self._q)
+            miss = math.hypot(*goal.error(pose))
+            if miss < _THERE or (stalled(miss) and time >= reference.duration):
+                return
+            self.reference = reference.at(time)[0].position
+            yield gaze.travel(pose, jacobian, reference.track(time, pose))
+            time += PERIOD
 
     def _track(self) -> Commands:
         """Follow a straight reference from here, to the goal or into a stall."""
@@ -101,7 +131,7 @@ class Navigator:
             if arrived or (stalled(miss) and time >= reference.duration):
                 return
             self.reference = reference.at(time)[0].position
-            yield reference.track(time, pose, jacobian)
+            yield joint_velocity(jacobian, reference.track(time, pose))
             time += PERIOD
 
     def _go_round(self) -> Commands:

@@ -58,9 +58,8 @@ class Reference:
         rotation = rotation_matrix(done[3:] / LEVER) @ self._start[:3, :3] if self._turns else None
         return Target(self._start[:3, 3] + done[:3], rotation), twist
 
-    def track(self, time: float, pose: Array, jacobian: Array) -> Array:
-        """The joint velocity. An arm that was held back catches up at a bounded speed."""
+    def track(self, time: float, pose: Array) -> Array:
+        """The twist to make. An arm that was held back catches up at a bounded speed."""
         target, twist = self.at(time)
         twist += _FEEDBACK * target.error(pose)
-        twist /= max(1.0, float(np.linalg.norm(twist)) / (_CATCH_UP * self._speed))
-        return joint_velocity(jacobian, twist)
+        return twist / max(1.0, math.hypot(*twist) / (_CATCH_UP * self._speed))

@@ -9,6 +9,7 @@ from dataclasses import asdict, dataclass
 import numpy as np
 from threadpoolctl import threadpool_limits
 
+from crazysafe.arm.gaze import Gaze
 from crazysafe.arm.judge import Gap
 from crazysafe.arm.loop import Step, steps
 from crazysafe.arm.navigator import PERIOD, Course, Navigator
@@ -91,7 +92,9 @@ class _Run:
         surroundings = world.surroundings(perception)
         detours = mission.detours and filtered
         course = Course(world.goal, mission.speed, mission.goal_tolerance, detours)
-        navigator = Navigator(surroundings, world.start, course, self._report)
+        looks = filtered and mission.sensor and mission.sensor.gaze
+        gaze = Gaze(perception.memory, world.goal.position) if perception and looks else None
+        navigator = Navigator(surroundings, world.start, course, self._report, gaze)
         for step in steps(world.start, navigator, surroundings, perception, filtered):
             clearance = self._record(step, filtered)
             for watcher in watchers:

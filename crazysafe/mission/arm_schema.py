@@ -38,6 +38,7 @@ class SensorEntry(Section):
     range: Annotated[float, Field(ge=0.05, le=10)] = 0.8
     noise: Annotated[float, Field(ge=0, le=0.02)] = 0.0
     seed: Annotated[int, Field(ge=0)] = 0
+    gaze: bool = True
 
 
 class ArmMission(Section):

@@ -67,7 +67,16 @@ class ArmWorld:
                 model = model or bunny_model(guarded.radius, self.mission.gp, progress, tell)
                 with naming(entry.model or "the bunny's model"):
                     ready[entry.model] = proved_for(guarded, model, progress, tell)
-        return replace(self, models=tuple(ready[entry.model] for entry in entries))
+        world = replace(self, models=tuple(ready[entry.model] for entry in entries))
+        world._check_outside()
+        return world
+
+    def _check_outside(self) -> None:
+        """An arm that is wholly inside a closed mesh touches none of its triangles."""
+        points = self.guarded.positions(self.start)
+        for index, (model, (_, pose)) in enumerate(zip(self.models, self.meshes, strict=True)):
+            if model and model.h(pose.to_local(points)).max() < -model.radius:
+                raise InputError(f"the start is in collision: the arm is in obstacles[{index}]")
 
     def check(self) -> None:
         """Refuse a start in collision, a goal out of reach, and what the sensor cannot see."""
