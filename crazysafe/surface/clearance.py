@@ -26,7 +26,7 @@ class Clearance:
     """
 
     def __init__(self, geometry: Geometry, radius: float, most_nodes: int = 1_000_000) -> None:
-        self.geometry, self.radius = geometry, radius
+        self.geometry, self.radius, self.most_nodes = geometry, radius, most_nodes
         box = padded(geometry.bounds, radius + BAND + 2 * _SPACING)
         self.grid = Grid.over(box, _SPACING, most_nodes)
         spacing = self.grid.spacing

@@ -2,11 +2,9 @@
 
 from crazysafe.geometry.shape import Geometry
 from crazysafe.progress import Progress, silent
-from crazysafe.surface.audit import enclose
-from crazysafe.surface.clearance import Clearance
-from crazysafe.surface.distance_recipe import fit_distance
 from crazysafe.surface.model import Model
 from crazysafe.surface.paper_recipe import fit_paper
+from crazysafe.surface.parts import fit_parts
 from crazysafe.surface.settings import FitSettings
 
 
@@ -18,6 +16,5 @@ def fit_model(
     progress("Sampling", 0.0)
     if settings.recipe == "paper":
         return fit_paper(geometry, settings, progress)
-    clearance = Clearance(geometry, settings.radius)
-    barrier, audit = enclose(fit_distance(clearance, settings, progress), clearance, progress)
-    return Model((barrier,), geometry, settings, audit)
+    parts, audit = fit_parts(geometry, settings, progress)
+    return Model(parts, geometry, settings, audit)

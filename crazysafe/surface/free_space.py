@@ -12,7 +12,6 @@ from crazysafe.surface.grid import Grid, padded
 from crazysafe.surface.search import around, climb
 
 _SPACING = 0.0125
-_MOST_NODES = 1_500_000
 
 
 class Survey(NamedTuple):
@@ -28,7 +27,7 @@ def survey(barrier: Barrier, clearance: Clearance) -> Survey:
     """Measure the barrier on a grid of its own, which shares no point with the fit."""
     rng = np.random.default_rng(2)
     inflated = padded(clearance.geometry.bounds, clearance.radius)
-    grid = Grid.over(_search_box(barrier, inflated, rng), _SPACING, _MOST_NODES)
+    grid = Grid.over(_search_box(barrier, inflated, rng), _SPACING, clearance.most_nodes * 3 // 2)
     level = 3 * grid.spacing * barrier.slope
     h = grid.trace(lambda points: barrier.h_below(points, level), barrier.posterior.inputs)
     if not h.min() < 0 < h.max():

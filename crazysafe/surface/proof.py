@@ -20,7 +20,9 @@ from crazysafe.surface.grid import padded
 MAX_CUBES = 30_000_000
 _CORNERS = np.array(list(itertools.product((-1.0, 1.0), repeat=3)))
 _BATCH = 4096  # cubes that are split at once
-_PROBE = 1.2  # how far uphill of a cube an empty ball is centred, in half-diagonals
+_PROBES = (1.2, 8.0)
+"""How far uphill of a cube an empty ball is centred, in half-diagonals: the near one fits into
+a narrow gap, and the far one lies flatter against an open face."""
 
 
 class _Cubes(NamedTuple):
@@ -96,20 +98,27 @@ class _Search:
         # A distance costs more than the rest together, so the parent's ball is tried first.
         rows = ~(h + _rise(cubes, half, gradients) <= self.ceiling)
         cubes, h, gradients = cubes.select(rows), h[rows], gradients[rows]
-        cubes = self._with_new_balls(cubes, gradients, reach)
-        tops = np.where(_inside_ball(cubes, half), -np.inf, h + _rise(cubes, half, gradients))
+        cubes = self._with_new_balls(cubes, gradients, _PROBES[0] * reach)
+        tops = _tops(cubes, half, h, gradients)
+        rows = ~(tops <= self.ceiling)
+        flat = self._with_new_balls(cubes.select(rows), gradients[rows], _PROBES[1] * reach)
+        tops[rows] = np.minimum(tops[rows], _tops(flat, half, h[rows], gradients[rows]))
         rows = ~(tops <= self.ceiling)
         if rows.any() and reach <= max(tolerance / self._barrier.slope / 2, 10 * self.slack):
             self.ceiling = float(np.where(np.isnan(tops), np.inf, tops).max())
             return cubes.select(slice(0))
         return cubes.select(rows)
 
-    def _with_new_balls(self, cubes: _Cubes, gradients: Array, reach: float) -> _Cubes:
+    def _with_new_balls(self, cubes: _Cubes, gradients: Array, uphill: float) -> _Cubes:
         if not len(gradients):
             return cubes
-        probes = cubes.centres + _PROBE * reach * _unit(gradients)[0]
+        probes = cubes.centres + uphill * _unit(gradients)[0]
         radii = self._geometry.distance(probes) - self._radius - self.slack
         return _Cubes(cubes.half, cubes.centres, probes, np.maximum(radii, 0.0))
+
+
+def _tops(cubes: _Cubes, half: float, h: Array, gradients: Array) -> Array:
+    return np.where(_inside_ball(cubes, half), -np.inf, h + _rise(cubes, half, gradients))
 
 
 def _inside_ball(cubes: _Cubes, half: float) -> np.ndarray:
