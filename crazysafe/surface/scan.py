@@ -7,19 +7,19 @@ points that were left out would have needed.
 from dataclasses import replace
 
 import numpy as np
-from scipy.spatial import KDTree
 
 from crazysafe.arrays import Array
 from crazysafe.geometry.clip import subset
+from crazysafe.geometry.neighbours import Neighbours
 from crazysafe.geometry.shape import Geometry
 from crazysafe.geometry.voxels import cells, means
 from crazysafe.surface.coverage import Coverage
 from crazysafe.surface.unseen import unseen_space
 
 _FINEST, _MOST_POINTS = 0.004, 250_000
-_NEIGHBOURS = 8
+_FEWEST_POINTS, _PASSES = 20, 4
 _OVERSHOOT = 0.25  # a bridge runs on by this share of its length, for the edges and tips
-_STRAY = 2.5  # a point this many times lonelier than its neighbours is no part of their surface
+_LONGEST_BRIDGE, _MOST_MARGIN = 0.6, 0.15  # metres
 _MOST_BRIDGE_POINTS = 2_000_000
 _FOLDS, _TRIALS = 5, 2500
 _SAFETY = 1.25
@@ -34,17 +34,19 @@ def complete_scan(
     """
     thinned, moved = _thinned(cloud)
     step = max(radius / 3.5, _FINEST)
-    if len(thinned.vertices) < 4 * _FOLDS:
-        return thinned, Coverage(moved)
-    lengths, rows = _neighbourhoods(thinned.vertices)
-    spacing = lengths[:, -1]
-    # Stray points stay obstacles, but say nothing about the surface.
-    strays = spacing > _STRAY * np.median(spacing[rows], axis=1)
-    scan = subset(thinned, ~strays)
-    margin = _SAFETY * _held_out_margin(scan.vertices, spacing[~strays], radius, step)
-    surface = _bridged(scan.vertices, step)
-    filling, coverage = unseen_space(scan, surface, step, limits)
-    points = np.vstack([surface, thinned.vertices[strays], filling])
+    kept = np.ones(len(thinned.vertices), dtype=bool)
+    # Stray points stay obstacles, but say nothing about the surface. Some hide behind others.
+    for passes_left in reversed(range(_PASSES)):
+        if kept.sum() < _FEWEST_POINTS:
+            return thinned, Coverage(moved)
+        near = Neighbours(thinned.vertices[kept])
+        if not passes_left or not (strays := near.strays()).any():
+            break
+        kept[kept] = ~strays
+    margin = min(_SAFETY * _held_out_margin(near, radius, step), _MOST_MARGIN)
+    surface = _bridged(near, step)
+    filling, coverage = unseen_space(subset(thinned, kept), surface, step, limits)
+    points = np.vstack([surface, thinned.vertices[~kept], filling])
     return Geometry(points), replace(coverage, margin_m=max(moved, margin))
 
 
@@ -60,16 +62,10 @@ def _thinned(cloud: Geometry) -> tuple[Geometry, float]:
     return Geometry(points, normals=subset(cloud, first).normals), moved
 
 
-def _neighbourhoods(points: Array) -> tuple[Array, np.ndarray]:
-    """The distances to each point's nearest others, and their rows."""
-    ranks = range(2, min(_NEIGHBOURS + 1, len(points)) + 1)
-    return KDTree(points, balanced_tree=False).query(points, list(ranks))
-
-
-def _bridged(points: Array, step: float) -> Array:
+def _bridged(near: Neighbours, step: float) -> Array:
     """The points, and more at most about `step` apart along the lines between neighbours."""
-    lengths, rows = _neighbourhoods(points)
-    i, k = np.nonzero((lengths > step / 2) & (lengths <= _STRAY * lengths[rows, -1]))
+    points, lengths, rows = near.points, near.lengths, near.rows
+    i, k = np.nonzero((lengths > step / 2) & (lengths <= _LONGEST_BRIDGE))
     if not len(i):
         return points
     spans = (1 + _OVERSHOOT) * lengths[i, k]
@@ -82,17 +78,18 @@ def _bridged(points: Array, step: float) -> Array:
     return np.vstack([points, joined[first[first >= len(points)]]])
 
 
-def _held_out_margin(points: Array, spacing: Array, radius: float, step: float) -> float:
+def _held_out_margin(near: Neighbours, radius: float, step: float) -> float:
     """How far the ball around a point sticks out of those of a cloud made without it, at most."""
-    rng = np.random.default_rng(0)
+    points, rng = near.points, np.random.default_rng(0)
     # Each point is drawn by the area that it stands for, so that sparse regions have their say.
-    order = np.argsort(rng.exponential(size=len(points)) / spacing**2)
+    order = np.argsort(rng.exponential(size=len(points)) / near.spacing**2)
     folds = rng.permutation(len(points)) % _FOLDS
     used = min(_FOLDS, 1 + _FOLDS * _TRIALS // len(points))
     worst = 0.0
     for fold in range(used):
-        trials = points[order[folds[order] == fold][: _TRIALS // used]]
-        others = Geometry(_bridged(points[folds != fold], step))
+        rows = order[folds[order] == fold][: _TRIALS // used]
+        trials = points[rows[near.on_surface(rows)]]
+        others = Geometry(_bridged(Neighbours(points[folds != fold]), step))
         balls = (trials[:, None] + radius * _directions(40)).reshape(-1, 3)
         worst = max(worst, float(others.distance(balls).max(initial=0.0)) - radius)
     return worst

@@ -59,10 +59,10 @@ def find_slabs(scene: Geometry, radius: float) -> tuple[list[Slab], Geometry]:
     bottom, top = np.quantile(points[:, 2], [0.002, 0.998])
     slabs: list[Slab] = []
     rest = scene
-    for normal, level, slack in _planes(points):
-        heights = rest.vertices @ normal - level - slack
+    for normal, level, roughness in _planes(points):
+        heights = rest.vertices @ normal - level - roughness
         inside, outside = select(rest, (heights <= 0) & (heights >= -_THICKEST - 2 * _LAYER))
-        slab = _slab_around(inside.vertices, normal, level + slack, slack)
+        slab = _slab_around(inside.vertices, normal, level)
         # A scan has holes wherever something stood in the way, but a mesh's door is meant.
         needed = 1.0 if slabs and not scene.is_cloud else 0.5
         if slab and _closed_share(slab, scene, radius) >= needed:
@@ -123,7 +123,7 @@ def _refined(points: Array, normal: Array, level: float) -> tuple[Array, float, 
     return fitted, float(middle @ fitted), min(5 * spread, _LAYER)
 
 
-def _slab_around(points: Array, normal: Array, front: float, slack: float) -> Slab | None:
+def _slab_around(points: Array, normal: Array, level: float) -> Slab | None:
     """The smallest slab that holds the points."""
     if not len(points):
         return None
@@ -139,7 +139,9 @@ def _slab_around(points: Array, normal: Array, front: float, slack: float) -> Sl
     low, sizes = flat.min(axis=0), np.ptp(flat, axis=0)
     if sizes.prod() < _LEAST_AREA or sizes.min() < 0.5:
         return None
-    thickness = front - float(np.min(points @ normal))
+    heights = points @ normal
+    front, thickness = heights.max(), float(np.ptp(heights))
+    slack = max(float(front - level), 0.0)
     return Slab(low @ axes + front * normal, sizes[:, None] * axes, normal, thickness, slack)
 
 

@@ -8,15 +8,18 @@ from scipy.spatial import KDTree
 
 from crazysafe.arrays import Array
 from crazysafe.geometry.clip import subset
+from crazysafe.geometry.neighbours import Neighbours
 from crazysafe.geometry.normals import oriented_points
 from crazysafe.geometry.shape import Geometry
+from crazysafe.geometry.spread import spread
 from crazysafe.geometry.voxels import cells
 from crazysafe.surface.coverage import Coverage
 from crazysafe.surface.grid import Grid, padded
 
 _OBJECT = 2.5  # metres; what is larger in two directions is a scene, and is taken apart
 _FEWEST, _MOST = 30, 2000  # points that judge the shape of one object
-_BULKY = 0.015  # hollow volume / area^1.5: 0.09 for a sphere, 0.13 for half of one
+_BULKY, _BULKY_FRAME = 0.015, 0.045  # hollow volume / area^1.5; a sphere has 0.09
+_FRAME_SHARE = 0.03
 _ONE_SIDED = 0.25  # the length of the mean normal: 0 if closed, 0.5 for half of a sphere
 
 
@@ -26,23 +29,40 @@ def unseen_space(
     """Points about `step` apart that wall in the unseen space. `surface` is the bridged cloud."""
     filling, shadow, volume = [np.empty((0, 3))], 0.0, 0.0
     for scan, skin in _objects(cloud, surface):
-        spacing = max(step, float(scan.extents.max()) / 80)
-        points, normals, areas, trusted = _oriented(scan)
-        hollow = _hollow(points, normals, areas, skin, spacing)
-        bulky = len(hollow) * spacing**3 >= _BULKY * areas.sum() ** 1.5
-        inside = [hollow] if bulky else []
-        volume += len(hollow) * spacing**3 * bulky
-        facing = np.average(normals, axis=0, weights=areas)
-        # Estimated normals cannot tell a thin object seen all round from one side of a solid.
-        if (trusted or bulky) and np.linalg.norm(facing) > _ONE_SIDED:
-            behind, depth = _shadow(points, skin, -facing / np.linalg.norm(facing), spacing)
-            inside, shadow = [*inside, behind], max(shadow, depth)
-        if inside:
-            filling.append(_crust(np.vstack(inside), spacing))
+        for points, coverage in _solids(scan, skin, max(step, float(scan.extents.max()) / 80)):
+            filling.append(points)
+            shadow, volume = max(shadow, coverage.shadow_m), volume + coverage.hollow_m3
     points = np.vstack(filling)
     if limits is not None:
         points = points[((limits[0] <= points) & (points <= limits[1])).all(axis=1)]
     return points, Coverage(shadow_m=shadow, hollow_m3=volume)
+
+
+def _solids(scan: Geometry, skin: Array, spacing: float) -> Iterator[tuple[Array, Coverage]]:
+    """The crust of what lies behind one object's surface, for each side that may be its back."""
+    points, normals, areas, given = _oriented(scan)
+    nodes, winding = _winding(points, normals, areas, skin, spacing)
+    least = (_BULKY_FRAME if _is_frame(points) else _BULKY) * areas.sum() ** 1.5
+    facing = np.average(normals, axis=0, weights=areas)
+    # A hollow in front of the normals is either a concave object's, or they point inward.
+    for side in (1, -1):
+        hollow = nodes[side * winding > 0.5]
+        if len(hollow) * spacing**3 < least:
+            # Estimated normals cannot tell a thin object seen all round from one side of a solid.
+            if side < 0 or not given:
+                continue
+            hollow = hollow[:0]
+        behind, depth = np.empty((0, 3)), 0.0
+        if np.linalg.norm(facing) > _ONE_SIDED:
+            behind, depth = _shadow(points, skin, -side * facing / np.linalg.norm(facing), spacing)
+        if len(solid := np.vstack([hollow, behind])):
+            yield _crust(solid, spacing), Coverage(0.0, depth, len(hollow) * spacing**3)
+
+
+def _is_frame(points: Array) -> bool:
+    """Whether the object has legs or bars. Between those, a hollow is likely to be real."""
+    coarse = points[spread(points, 200)]
+    return bool(np.mean(Neighbours(coarse).in_line()) > _FRAME_SHARE)
 
 
 def _objects(cloud: Geometry, surface: Array) -> Iterator[tuple[Geometry, Array]]:
@@ -85,10 +105,12 @@ def _has_oriented_normals(scan: Geometry) -> bool:
     return bool(np.sum(agreement < -0.7) < 0.2 * np.sum(agreement > 0.7))
 
 
-def _hollow(points: Array, normals: Array, areas: Array, skin: Array, spacing: float) -> Array:
-    """The nodes from which the back of the surface fills over half of the view.
+def _winding(
+    points: Array, normals: Array, areas: Array, skin: Array, spacing: float
+) -> tuple[Array, Array]:
+    """Nodes from which one side of the surface fills over half of the view, and that share.
 
-    That share is the winding number, Σ aᵢ·nᵢ·(pᵢ − x) / (4π·|pᵢ − x|³).
+    It is positive for the back: the winding number Σ aᵢ·nᵢ·(pᵢ − x) / (4π·|pᵢ − x|³).
     """
     box = padded(Geometry(points).bounds, spacing)
     coarse, fine = Grid.over(box, spacing, 12_000), Grid.over(box, spacing, 2_000_000)
@@ -98,10 +120,12 @@ def _hollow(points: Array, normals: Array, areas: Array, skin: Array, spacing: f
         squared = np.maximum(squared, gap**2)
         heights = np.einsum("ij,ij->i", normals, points) - nodes @ normals.T
         shares.append(heights / (squared * np.sqrt(squared)) @ areas / (4 * np.pi))
-    nodes, winding = fine.nodes(), np.concatenate(shares).reshape(coarse.shape)
-    nodes = nodes[coarse.interpolate(winding, nodes) > 0.5]
+    nodes = fine.nodes()
+    winding = coarse.interpolate(np.concatenate(shares).reshape(coarse.shape), nodes)
+    rows = np.abs(winding) > 0.5
     # Beside the surface, the sum is too rough to say which side a node is on.
-    return nodes[Geometry(skin).distance(nodes) > 0.6 * max(gap, coarse.spacing)]
+    rows[rows] = Geometry(skin).distance(nodes[rows]) > 0.6 * max(gap, coarse.spacing)
+    return nodes[rows], winding[rows]
 
 
 def _shadow(points: Array, skin: Array, away: Array, spacing: float) -> tuple[Array, float]:
