@@ -30,6 +30,8 @@ _SMOOTHING_TIME = 0.04
 _POSITION_NOISE, _VELOCITY_NOISE = 0.006, 0.06
 _DISTURBANCE_TIME = (0.8, 0.8, 0.3)
 _DISTURBANCE_LIMIT = (0.5, 0.5, 1.6)
+_MOST_DRAG = 0.55
+"""1/s"""
 _MAX_REPEATS = 4
 
 
@@ -114,6 +116,16 @@ def _correct(state: Array, position: Array, velocity: Array, age: float, period:
         )
 
 
+@njit(cache=True)
+def _shed_drag(state: Array, period: float) -> None:
+    """A disturbance against the motion may be drag, so do not count on it as the drone slows."""
+    for axis in range(2):
+        v, d = state[VELOCITY, axis], state[DISTURBANCE, axis]
+        push = state[ACCELERATION, axis] + d
+        if d * v < 0.0 and push * v < 0.0:
+            state[DISTURBANCE, axis] -= _clip(_MOST_DRAG * push * period, abs(d))
+
+
 @njit("f8[:, ::1](f8[:, ::1], f8[::1], f8[:, ::1], f8[::1], f8[::1], f8, f8, f8)", cache=True)
 def _observe(
     state: Array,
@@ -134,6 +146,7 @@ def _observe(
     seen[6] = min(seen[6] + 1, _MAX_REPEATS) if repeated else 0
 
     _advance(state, commands, period, delay + period, delay)
+    _shed_drag(state, period)
     if usable:
         _correct(state, position, velocity, age if age >= 0 else seen[6] * period, period)
 

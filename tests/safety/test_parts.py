@@ -26,8 +26,8 @@ def test_distant_obstacles_are_left_out(chair):
 
 
 @pytest.mark.parametrize("delay", [0.0, 0.03, 0.1])
-def test_the_predictor_matches_its_model_and_learns_the_wind(delay):
-    dt, wind = 0.0005, np.array([0.2, -0.1, 0.8])
+def test_the_predictor_matches_its_model_and_learns_a_mass_error(delay):
+    dt, wind = 0.0005, np.array([0.0, 0.0, 0.8])
     predictor, late = Predictor(0.02, delay), round(delay / dt)
     p, v, a = np.zeros((3, 3))
     commands, truth, predictions = [np.zeros(3)] * late, [], []
@@ -44,6 +44,22 @@ def test_the_predictor_matches_its_model_and_learns_the_wind(delay):
     assert predicted[POSITION] == pytest.approx(p, abs=0.001)
     assert predicted[VELOCITY] == pytest.approx(v, abs=0.005)
     assert predicted[DISTURBANCE] == pytest.approx(wind, abs=0.02)
+
+
+def test_the_predictor_learns_wind_but_sheds_drag_on_slowing_down():
+    predictor, wind = Predictor(0.02, 0.0), np.array([0.0, 0.25, 0.0])
+    p, v, a = np.zeros((3, 3))
+    learnt = []
+    for tick in range(400):
+        prediction = predictor.observe(p, v, 0.0)
+        learnt.append((v[0], *prediction[DISTURBANCE, :2]))
+        command = 3 * (np.array([float(tick < 300), 0, 0]) - v)
+        predictor.record(command)
+        a = a + (1 - np.exp(-0.02 / LAG)) * (GAIN * command - a)
+        p, v = p + 0.02 * v, v + 0.02 * (a + wind - 0.5 * v)
+    speed, along, across = np.array(learnt).T
+    assert (along[299], across[299]) == pytest.approx((-0.5 * speed[299], 0.25), abs=0.03)
+    assert (along[300:] > -0.5 * speed[300:].clip(0) - 0.05).all()
 
 
 def test_projection_and_its_soft_form():
