@@ -13,8 +13,11 @@ from crazysafe.geometry.shape import Geometry
 
 _NEIGHBOURS = 16
 _RAYS = 12
-_TRUSTED = 0.98
-"""Normals are left as they are if this share of neighbours agree about the outside."""
+_SMOOTH = 0.22
+"""Neighbours lie on one smooth patch if the doubt about their agreement is less than this."""
+_CLEAR_VOTE = 0.5
+_DISSENT = 0.008
+"""Normals are taken as consistent if a smaller share of such neighbours disagree."""
 
 
 def face_normals(mesh: Geometry) -> Array:
@@ -46,35 +49,65 @@ def oriented_points(
 
 
 def orient(points: Array, normals: Array) -> Array:
-    """Flip unit normals to agree with their neighbours and, piece by piece, to point outward.
+    """Flip unit normals so that they agree with their neighbours, and point outward.
 
-    Signs spread along a spanning tree that prefers the pairs whose agreement is least in doubt.
+    Signs spread over each smooth patch along a spanning tree of the links that are least in doubt.
+    Then each patch votes on which of its sides is the open one.
     """
-    count = len(points)
-    near = _neighbours(points)[:, 1:]
+    count, near = len(points), _neighbours(points)[:, 1:]
     i, j = np.repeat(np.arange(count), near.shape[1]), near.ravel()
     agreement, doubt = _agreement(points, normals, i, j)
-    tree = csgraph.minimum_spanning_tree(sparse.csr_array((doubt, (i, j)), shape=(count, count)))
-    pieces, piece = csgraph.connected_components(tree, directed=False)
-    signs = np.ones(count)
-    if np.mean(agreement > 0) < _TRUSTED:
-        signs = _spread_signs(points, normals, tree)
-    sizes = np.bincount(piece, minlength=pieces)
-    middles = np.column_stack([np.bincount(piece, axis) for axis in points.T]) / sizes[:, None]
-    # By the divergence theorem, this sum over a closed surface is positive for outward normals.
-    flux = np.bincount(piece, signs * _dot(normals, points - middles[piece]))
-    return normals * (signs * np.where(flux < 0, -1, 1)[piece])[:, None]
+    smooth = doubt <= max(_SMOOTH, np.quantile(doubt, 0.35))  # noise raises every doubt
+    if np.sum(agreement[smooth] < 0) < _DISSENT * smooth.sum():
+        votes = _openness(points, normals, near)
+        return normals * _majority(votes, _graph(i, j, doubt, count))[:, None]
+    tree = csgraph.minimum_spanning_tree(_graph(i[smooth], j[smooth], doubt[smooth], count))
+    normals = normals * _consistent_signs(points, normals, tree)[:, None]
+    votes = _openness(points, normals, near)
+    # One false link can join the two faces of a plate, so a clear local vote overrules the patch.
+    local = _averaged(votes, _graph(i[smooth], j[smooth], np.ones(smooth.sum()), count))
+    signs = np.where(np.abs(local) > _CLEAR_VOTE, np.sign(local), _majority(votes, tree))
+    return normals * signs[:, None]
 
 
-def _spread_signs(points: Array, normals: Array, tree: sparse.csr_array) -> Array:
-    """Each point has a node for either sign; a connected set of nodes is one consistent choice."""
-    count = len(points)
-    i, j = tree.nonzero()
-    flip = count * (_agreement(points, normals, i, j)[0] < 0)
-    ends = np.concatenate([i, i + count]), np.concatenate([j + flip, j + count - flip])
-    graph = sparse.csr_array((np.ones(2 * len(i)), ends), shape=(2 * count, 2 * count))
-    choice = csgraph.connected_components(graph, directed=False)[1]
-    return np.where(choice[:count] < choice[count:], 1.0, -1.0)
+def _consistent_signs(points: Array, normals: Array, tree: sparse.csr_array) -> Array:
+    """Every point has a twin of the opposite sign, and a link that disagrees leads to the twin."""
+    count, (i, j) = len(points), tree.nonzero()
+    flips = _agreement(points, normals, i, j)[0] < 0
+    starts, ends = np.append(i, i + count), np.append(j + count * flips, j + count * ~flips)
+    doubled = _graph(starts, ends, np.ones(len(starts)), 2 * count)
+    side = csgraph.connected_components(doubled, directed=False)[1]
+    return np.where(side[:count] < side[count:], 1.0, -1.0)
+
+
+def _majority(votes: Array, links: sparse.csr_array) -> Array:
+    """For each point, the sign of the sum of the votes of all that are connected to it."""
+    piece = csgraph.connected_components(links, directed=False)[1]
+    return np.where(np.bincount(piece, votes) < -1e-9, -1.0, 1.0)[piece]
+
+
+def _averaged(values: Array, links: sparse.csr_array) -> Array:
+    """Each value replaced, several times over, by the mean of it and those linked to it."""
+    links = links + links.T + sparse.eye_array(len(values))
+    for _ in range(10):
+        values = links @ values / links.sum(axis=1)
+    return values
+
+
+def _openness(points: Array, normals: Array, near: Indices) -> Array:
+    """Positive where there is more room in front of a point than behind it, near and far."""
+    chords = points[near] - points[:, None]
+    sizes = np.maximum(np.linalg.norm(chords, axis=2).mean(axis=1), 1e-100)
+    votes = -4 * _dot(chords.mean(axis=1), normals) / sizes
+    tree = KDTree(points[:: 1 + len(points) // 1500])
+    for reach in float(np.ptp(points, axis=0).max()) * np.array([0.04, 0.12, 0.36]):
+        front, back = (tree.query(points + reach * side)[0] for side in (normals, -normals))
+        votes += (front - back) / max(reach, 1e-100)
+    return votes
+
+
+def _graph(i: Indices, j: Indices, weights: Array, count: int) -> sparse.csr_array:
+    return sparse.csr_array((weights, (i, j)), shape=(count, count))
 
 
 def _agreement(points: Array, normals: Array, i: Indices, j: Indices) -> tuple[Array, Array]:

@@ -8,13 +8,13 @@ import numpy as np
 from scipy import linalg
 
 from crazysafe.arrays import Array
-from crazysafe.gp import sums, triangular
+from crazysafe.gp import sums
 from crazysafe.gp.kernels import Basis, Jet, Kernel
+from crazysafe.gp.triangular import Triangle, factor, inverse_factor
 
 JITTER = 1e-11
 """What is added to the diagonal of K_M, as a fraction of σf²."""
 _BLOCK = 2048  # rows of a kernel matrix that are held at once
-_FEW = 24  # up to this many points, our own loop is faster than BLAS
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,18 +58,14 @@ class Posterior:
         """The variance of the latent function, without the noise."""
         out = np.empty(len(points))
         for rows in _blocks(len(points)):
-            cross = sums.matrix(*self.basis, self.kernel.variance, points[rows])
-            if len(cross) <= _FEW:
-                roots = triangular.products(self._root, cross)
-            else:
-                roots = linalg.blas.dtrmm(1.0, self._root.T, cross.T, trans_a=1, overwrite_b=1).T
+            roots = self._root.times(sums.matrix(*self.basis, self.kernel.variance, points[rows]))
             out[rows] = self.kernel.variance - np.einsum("ij,ij->i", roots, roots)
         return np.maximum(out, 0.0)
 
     def variance_jet(self, point: Array) -> Jet:
         """∇σ² = −2·Jᵀ·P·k and ∇²σ² = −2·Jᵀ·P·J − 2·Σⱼ (P·k)ⱼ·∇²kⱼ, where J = ∂k/∂x."""
-        prior = self.kernel.variance
-        roots, back = triangular.there_and_back(self._root, sums.columns(*self.basis, prior, point))
+        prior, back = self.kernel.variance, np.zeros(len(self.centres))
+        roots = self._root.times(sums.columns(*self.basis, prior, point), back)
         products = roots @ roots.T
         curvature = sums.jet(*self.basis, prior * back, 0.0, point)[2]
         value = max(prior - float(products[0, 0]), 0.0)
@@ -80,15 +76,15 @@ class Posterior:
         return np.array_equal(self.centres, self.inputs)
 
     @cached_property
-    def _root(self) -> Array:
-        """R with P = RᵀR, lower triangular and row-major.
+    def _root(self) -> Triangle:
+        """R with P = RᵀR.
 
         For a full GP, P = (K + noise)⁻¹. Otherwise, in the terms of `_fitc_system`,
         P = L⁻ᵀ·(I − (I + S)⁻¹)·L⁻¹.
         """
         if self.is_full:
             covariance = self.kernel.matrix(self.inputs, self.inputs).T
-            return triangular.inverse_factor(covariance, self.noise, lower=False).T
+            return Triangle(inverse_factor(covariance, self.noise, lower=False).T)
         unused = np.zeros(len(self.inputs))
         lower, gram, _ = _fitc_system(
             self.kernel, self.centres, self.inputs, unused, self.noise, self.jitter
@@ -97,14 +93,14 @@ class Posterior:
         values = np.maximum(values, 0.0)
         vectors *= np.sqrt(values / (1 + values))
         square = linalg.solve_triangular(lower, vectors, lower=True, trans=1)
-        return np.ascontiguousarray(linalg.rq(square, mode="r").T)
+        return Triangle(np.ascontiguousarray(linalg.rq(square, mode="r").T))
 
 
 def exact(
     kernel: Kernel, prior_mean: float, inputs: Array, targets: Array, noise: Array
 ) -> Posterior:
     """The full GP: condition on `targets` at `inputs`, in O(N³)."""
-    lower = triangular.factor(kernel.matrix(inputs, inputs).T, noise, lower=True)
+    lower = factor(kernel.matrix(inputs, inputs).T, noise, lower=True)
     weights = linalg.cho_solve((lower, True), targets - prior_mean)
     return Posterior(kernel, prior_mean, inputs, weights, inputs, noise)
 
@@ -129,7 +125,7 @@ def _fitc_system(
     keeps the condition number of K_M from being squared.
     """
     covariance = kernel.matrix(centres, centres).T
-    lower = triangular.factor(covariance, jitter * kernel.variance, lower=True)
+    lower = factor(covariance, jitter * kernel.variance, lower=True)
     gram, moment = np.zeros_like(lower, order="F"), np.zeros(len(centres))
     for rows in _blocks(len(inputs)):
         cross = kernel.matrix(inputs[rows], centres).T

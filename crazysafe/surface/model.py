@@ -1,6 +1,6 @@
 """A fitted obstacle: its barrier, the geometry it came from, and what the audit found."""
 
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass, field
 from typing import Any, Literal
 
 import numpy as np
@@ -11,6 +11,7 @@ from crazysafe.errors import InputError
 from crazysafe.geometry.shape import Geometry
 from crazysafe.gp.kernels import Jet
 from crazysafe.surface.barrier import Barrier
+from crazysafe.surface.coverage import Coverage
 from crazysafe.surface.settings import FitSettings
 
 Verdict = Literal["proved", "sampled", "failed"]
@@ -31,6 +32,8 @@ class Audit:
     """Free space lost: distance to the geometry − radius, averaged over h = 0, in metres."""
     worst_loss: float | None = None
     """The most of it at any reachable point with h ≤ 0. Both are None if there is no such point."""
+    coverage: Coverage = field(default_factory=Coverage)
+    """What was added to the geometry before the fit."""
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -73,19 +76,20 @@ class Model:
             "exposed": self.audit.exposed,
             "mean_loss_m": self.audit.mean_loss,
             "worst_loss_m": self.audit.worst_loss,
+            "covers": "points" if self.geometry.is_cloud else "mesh",
+            "coverage": asdict(self.audit.coverage),
+            "parts": len(self.parts),
         }
 
     def warnings(self) -> list[str]:
-        """What a user should hear about a fit that is safe but coarse."""
-        if self.audit.worst_loss is None or self.audit.worst_loss <= _COARSE_LOSS:
-            return []
-        remedy = "raise --inducing" if self.settings.inducing else "fit the object in pieces"
-        if self.settings.recipe == "paper":
-            remedy = "raise --samples, or use --recipe distance,"
-        return [
-            f"the barrier stands up to {1000 * self.audit.worst_loss:.0f} mm too far out, "
-            f"which can close narrow passages; {remedy} for a closer fit"
-        ]
+        """What a user should hear about a fit that is safe but coarse, or rests on a scan."""
+        warnings, worst = self.audit.coverage.warnings(self.geometry), self.audit.worst_loss
+        if worst is not None and worst > _COARSE_LOSS:
+            warnings.append(
+                f"the barrier stands up to {1000 * worst:.0f} mm too far out, "
+                f"which can close narrow passages{_remedy(self.settings)}"
+            )
+        return warnings
 
     def __repr__(self) -> str:
         return f"<Model: {self.audit.verdict}, radius {self.radius} m, M = {self.inducing}>"
@@ -96,3 +100,13 @@ def _finite(array: Array, name: str) -> Array:
     if not np.isfinite(array).all():
         raise InputError(f"{name} must be finite, not {array[~np.isfinite(array)][0]}")
     return array
+
+
+def _remedy(settings: FitSettings) -> str:
+    if settings.recipe == "paper":
+        return "; raise --samples, or use --recipe distance"
+    if settings.inducing:
+        return "; raise --inducing, or leave it out"
+    if settings.full or settings.kernel == "se":
+        return "; leave out --full and --kernel, so that it can be fitted in parts"
+    return ""

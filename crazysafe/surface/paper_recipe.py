@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from crazysafe.errors import InputError
 from crazysafe.geometry.sampling import sample_surface
 from crazysafe.geometry.shape import Geometry
 from crazysafe.gp.training import Ranges
@@ -11,13 +12,17 @@ from crazysafe.progress import Progress, silent
 from crazysafe.surface.audit import audit, enclose
 from crazysafe.surface.barrier import Barrier
 from crazysafe.surface.clearance import BAND, Clearance
+from crazysafe.surface.coverage import Coverage
 from crazysafe.surface.model import Audit, Model
 from crazysafe.surface.paper_samples import on_geometry, on_inflated
 from crazysafe.surface.safety_samples import SafetySamples, first_guess, learn
+from crazysafe.surface.scan import complete_scan
 from crazysafe.surface.settings import ITERATIONS, SAMPLES, VARIANCE_WEIGHT, FitSettings
 
 OVERSTATEMENT = 0.005
 """How far, in metres, h / slope may exceed the true clearance in the band outside the boundary."""
+MAX_SIDE = 4.0
+"""The longest side of a geometry above radius 0, in metres."""
 
 _OFFSET_SHARE = 0.04  # of the longest side
 _INFLATED_OFFSET = 0.05  # metres, at least
@@ -26,11 +31,13 @@ _FAR_CLEARANCE = 0.6
 _FITC_NOISE = 0.05
 """The least σy²/σf² at radius 0. With less, FITC puts the misfit at thin parts into σ², so that
 h rises there and the parts vanish."""
+_SE_NOISE = 0.02
+"""The least σy²/σf² for SE above radius 0. With less, μ ripples and h dips in free space."""
 
 
 def fit_paper(geometry: Geometry, settings: FitSettings, progress: Progress = silent) -> Model:
     """At radius 0, the paper's barrier as it comes. Above it, one that the audit has offset."""
-    clearance = Clearance(geometry, settings.radius)
+    clearance, coverage = _clearance(geometry, settings.radius)
     offset = settings.sample_offset or default_offset(geometry, settings.radius)
     counts = settings.samples or SAMPLES
     if settings.radius:
@@ -53,7 +60,7 @@ def fit_paper(geometry: Geometry, settings: FitSettings, progress: Progress = si
         variance_weight=weight,
         iterations=iterations,
     )
-    return Model((barrier,), geometry, used, result)
+    return Model((barrier,), geometry, used, replace(result, coverage=coverage))
 
 
 def default_offset(geometry: Geometry, radius: float) -> float:
@@ -62,18 +69,32 @@ def default_offset(geometry: Geometry, radius: float) -> float:
     return float(np.clip(offset, _INFLATED_OFFSET if radius else 0.0001, 1.0))
 
 
+def _clearance(geometry: Geometry, radius: float) -> tuple[Clearance, Coverage]:
+    """Above radius 0, a cloud is first completed, so that its gaps do not become passages."""
+    if radius and (side := geometry.extents.max()) > MAX_SIDE:
+        raise InputError(
+            f"the geometry is {side:.1f} m long, and the paper recipe's one GP holds at most "
+            f"{MAX_SIDE:g} m; use --recipe distance, which fits a scene in parts"
+        )
+    coverage = Coverage()
+    if radius and geometry.is_cloud:
+        geometry, coverage = complete_scan(geometry, radius)
+    return Clearance(geometry, radius + coverage.margin_m), coverage
+
+
 def _inducing(samples: SafetySamples, settings: FitSettings) -> int | None:
     count = len(samples.labels)
     return None if settings.full else min(settings.inducing or min(count // 3, 2000), count)
 
 
 def _ranges(settings: FitSettings, offset: float, weight: float) -> Ranges:
-    ranges = Ranges(length=(offset / 10, 100 * offset))
+    (variance, most_variance), (noise, most_noise) = Ranges.variance, Ranges.noise_ratio
     if settings.radius:
-        return replace(ranges, variance=(_FAR_CLEARANCE / offset / weight, ranges.variance[1]))
-    if settings.full:
-        return ranges
-    return replace(ranges, noise_ratio=(_FITC_NOISE, ranges.noise_ratio[1]))
+        variance = _FAR_CLEARANCE / offset / weight
+        noise = _SE_NOISE if settings.kernel == "se" else noise
+    elif not settings.full:
+        noise = _FITC_NOISE
+    return Ranges((offset / 10, 100 * offset), (variance, most_variance), (noise, most_noise))
 
 
 def _enclosing(barrier: Barrier, clearance: Clearance, progress: Progress) -> tuple[Barrier, Audit]:

@@ -1,7 +1,7 @@
 """The outer zero surface of a barrier as a mesh, and its Chamfer distance to the geometry."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 from scipy import ndimage
@@ -18,7 +18,7 @@ from crazysafe.surface.model import Model
 _CELLS = 110  # along the longest side
 _FINEST, _COARSEST = 0.0001, 0.02  # metres
 _MOST_NODES = 8_000_000
-_STRIDE = 4  # nodes between those of the first pass
+_ROOM_VOLUME = 9.0  # m³
 _CHAMFER_POINTS = 30_000
 
 
@@ -36,11 +36,10 @@ def surface_in_box(
     progress("Meshing", 0.0)
     grid = Grid.over(box, spacing, _MOST_NODES)
     seeds = np.vstack([part.posterior.inputs for part in parts])
-    h = _trace(lambda p: np.minimum.reduce([part.h(p) for part in parts]), grid, seeds, progress)
+    h = grid.trace(lambda p: np.minimum.reduce([part.h(p) for part in parts]), seeds, progress)
     h = np.pad(h, 1, constant_values=np.abs(h).max() + 1.0)
     progress("Meshing", 1.0)
-    regions = ndimage.label(h >= 0)[0]
-    h = np.where((regions == regions[0, 0, 0]) | (h < 0), h, -h - 1e-9)
+    h = _without_cavities(h, grid.spacing)
     if h.min() >= 0:
         return None
     vertices, faces, _, _ = measure.marching_cubes(h, 0.0, allow_degenerate=False)
@@ -65,6 +64,14 @@ def describe_chamfer(distance: float) -> str:
     return f"{distance:.4f} m between the outer zero surface and the geometry"
 
 
+def _without_cavities(h: Array, spacing: float) -> Array:
+    """Make h negative where it is sealed off from the outside, except in a room."""
+    regions = ndimage.label(h >= 0)[0]
+    kept = np.bincount(regions.ravel()) * spacing**3 > _ROOM_VOLUME
+    kept[[0, regions[0, 0, 0]]] = True
+    return np.where(kept[regions], h, -h - 1e-9)
+
+
 def _box(model: Model) -> Array:
     """Around the geometry and all of {h < 0}, or as much of that as is near the geometry."""
     size = float(model.geometry.extents.max()) + 2 * model.radius
@@ -72,35 +79,3 @@ def _box(model: Model) -> Array:
     far = padded(near, size / 2)
     corners = np.vstack([near, *(np.clip(part.bounds, *far) for part in model.parts)])
     return np.array([corners.min(axis=0), corners.max(axis=0)])
-
-
-def _trace(h: Callable[[Array], Array], grid: Grid, seeds: Array, progress: Progress) -> Array:
-    """h on the grid: exact on both sides of every change of sign, and interpolated elsewhere.
-
-    It starts from a coarse grid and from the nodes nearest to `seeds`, and follows the surface.
-    """
-    shape = np.array(grid.shape)
-    coarse = Grid(grid.origin, _STRIDE * grid.spacing, tuple(((shape - 2) // _STRIDE + 2).tolist()))
-    values = ndimage.affine_transform(
-        h(coarse.nodes()).reshape(coarse.shape), [1 / _STRIDE] * 3, 0.0, grid.shape, order=1
-    )
-    exact, wanted = np.zeros(grid.shape, dtype=bool), np.zeros(grid.shape, dtype=bool)
-    nearest = np.rint((seeds - grid.origin) / grid.spacing).astype(np.int64)
-    wanted[tuple(np.clip(nearest, 0, shape - 1).T)] = True
-    left = 1.0
-    while wanted.any():
-        values[wanted] = h(grid.origin + grid.spacing * np.argwhere(wanted))
-        exact |= wanted
-        wanted = _beside_a_crossing(values < 0) & ~exact
-        progress("Meshing", 1 - (left := 0.8 * left))
-    return values
-
-
-def _beside_a_crossing(inside: np.ndarray) -> np.ndarray:
-    beside = np.zeros_like(inside)
-    for axis in range(3):
-        signs, marks = np.moveaxis(inside, axis, 0), np.moveaxis(beside, axis, 0)
-        crossing = signs[1:] != signs[:-1]
-        marks[1:] |= crossing
-        marks[:-1] |= crossing
-    return beside

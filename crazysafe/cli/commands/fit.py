@@ -109,7 +109,8 @@ def command(
 
 
 def _rows(model: "Model") -> dict[str, str]:
-    audit, within = model.audit, f"within {model.radius:g} m of the geometry"
+    audit, covered = model.audit, "the points" if model.geometry.is_cloud else "the geometry"
+    within = f"within {model.radius:g} m of {covered}"
     tried = f"the points tried {within}"
     if model.radius == 0:
         within, tried = "on the surface", "the surface, which is left exposed"
@@ -127,14 +128,14 @@ def _rows(model: "Model") -> dict[str, str]:
     if audit.mean_loss is not None and audit.worst_loss is not None:
         mean, worst = 1000 * audit.mean_loss, 1000 * audit.worst_loss
         rows["Free space lost"] = f"{mean:.1f} mm on average, {worst:.1f} mm at worst"
-    return rows
+    return rows | audit.coverage.rows()
 
 
 def _gp_rows(model: "Model") -> dict[str, str]:
     settings, part = model.settings, model.parts[0]
     count = f"none: a full GP on {model.inducing} samples" if settings.full else str(model.inducing)
     if settings.samples is None:
-        return {"Pseudo-inputs": count}
+        return {"Pseudo-inputs": count + f" in {len(model.parts)} parts" * (len(model.parts) > 1)}
     (on, outside, inside), kernel = settings.samples, part.posterior.kernel
     lengths = ", ".join(f"{length:.3g}" for length in dict.fromkeys(kernel.lengths))
     return {
