@@ -1,5 +1,5 @@
 <!-- The Kinova Gen3 7-DOF, without a gripper. Written by tools/make_gen3.py from the figures in
-     Kinova's ros_kortex. The spheres cover its link meshes, with or without the vision module. -->
+     Kinova's ros_kortex. The spheres cover its meshes, with or without the vision module. -->
 <robot name="gen3">
   <link name="base_link">
     <collision><origin xyz="-0.027 0.0233 0.0176"/><geometry><sphere radius="0.028"/></geometry></collision>

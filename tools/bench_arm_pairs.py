@@ -1,7 +1,9 @@
 """Contacts and arrivals between seeded starts and goals around the bunny, on all cores.
 
-python tools/bench_arm_pairs.py [--pairs 200] [--online] [--full] [--noise M] [--tip]
-                                [--no-detours] [--no-filter]
+python tools/bench_arm_pairs.py [--pairs 200] [--full] [--tip] [--no-detours] [--no-filter]
+                                [--online [--facing] [--no-gaze] [--noise M]]
+
+A pair takes about 1 s of one core, and 3 s online.
 """
 
 import argparse
@@ -17,8 +19,8 @@ from crazysafe.mission.arm_world import ArmWorld
 from crazysafe.parallel import map_on_all_cores
 
 
-def run_pair(world, filtered, seed):
-    return run_arm(with_pair(world, seed), filtered)
+def run_pair(world, options, seed):
+    return run_arm(with_pair(world, seed, options.facing), not options.no_filter)
 
 
 def main():
@@ -26,19 +28,20 @@ def main():
     parser.add_argument("--pairs", type=int, default=200)
     parser.add_argument("--first", type=int, default=0, help="the first seed")
     parser.add_argument("--noise", type=float, default=0.0)
-    for flag in ("--online", "--full", "--tip", "--no-detours", "--no-filter"):
-        parser.add_argument(flag, action="store_true")
+    for flag in ("online", "facing", "no-gaze", "full", "tip", "no-detours", "no-filter"):
+        parser.add_argument(f"--{flag}", action="store_true")
     options, mission = parser.parse_args(), load_arm_mission("arm-bunny")
+    sensor = SensorEntry(noise=options.noise, gaze=not options.no_gaze)
     changes = {
         "arm": mission.arm.model_copy(update={"guard": "tip" if options.tip else "links"}),
         "gp": "full" if options.full else "sparse",
-        "sensor": SensorEntry(noise=options.noise) if options.online else None,
+        "sensor": sensor if options.online else None,
         "detours": not options.no_detours,
     }
     seeds = range(options.first, options.first + options.pairs)
     with progress_bars() as progress:
         world = ArmWorld.load(mission.model_copy(update=changes)).prepared(progress, note)
-        run = partial(run_pair, world, not options.no_filter)
+        run = partial(run_pair, world, options)
         runs = map_on_all_cores(run, seeds, partial(progress, "Running"))
     for seed, each in zip(seeds, runs, strict=True):
         if not each.succeeded:

@@ -30,8 +30,10 @@ JOINTS = (  # the link that it carries, y and z (m), roll, range (± rad), speed
 )
 FLANGE = Origin((0.0, 0.0, -0.061525), (math.pi, 0.0, 0.0))
 MESHES = {"bracelet_link": ("bracelet_no_vision_link", "bracelet_with_vision_link")}
-COMMENT = """The Kinova Gen3 7-DOF, without a gripper. Written by tools/make_gen3.py from the figures in
-     Kinova's ros_kortex. The spheres cover its link meshes, with or without the vision module."""
+COMMENT = (
+    "The Kinova Gen3 7-DOF, without a gripper. Written by tools/make_gen3.py from the figures in\n"
+    "     Kinova's ros_kortex. The spheres cover its meshes, with or without the vision module."
+)
 
 
 def describe():

@@ -17,7 +17,7 @@ OVERHANGS = (0.015, 0.025, 0.05)
 """How far a sphere may stand out of the hull, m. The first that needs few enough is taken."""
 
 _FEW = 30
-_LARGEST = 0.063  # m; leaves room to grow within the default radius of a model
+_LARGEST = 0.063  # m; on a link the size of a Gen3's, it grows to no more than a model's default
 _FINEST = 0.005
 _SAMPLES = 3000
 _CANDIDATES = 1500

@@ -1,4 +1,4 @@
-"""Keeping the sensor on the obstacle while the tip travels, so that the hand never backs into it."""
+"""Keeping the sensor on the obstacle while the tip travels, so that the hand sees where it goes."""
 
 import math
 

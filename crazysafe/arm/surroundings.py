@@ -84,7 +84,9 @@ class Surroundings:
         if self._memory:
             # The remembered points stand behind the model, in case it is missing or overstates.
             distances, directions = self._memory.away(points, self.guarded.radius + _FAR / 2)
-            found.append((distances - self.guarded.radius + self.margin / 2, directions))
+            h = distances - self.guarded.radius + self.margin / 2
+            # Their directions jump from point to point, so backing out is left to the model.
+            found.append((np.maximum(h, self.margin) if found else h, directions))
         values = [h - self.margin for h, _ in found] + [world[count:, 2] - self._lowest]
         rows = [np.einsum("ni,nij->nj", gradient, jacobians[:count]) for _, gradient in found]
         return np.concatenate(values), np.vstack((*rows, jacobians[count:, 2]))

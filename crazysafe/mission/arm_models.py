@@ -57,7 +57,7 @@ def cache_folder() -> Path:
 
 def bunny_model(radius: float, gp: str, progress: Progress, tell: Tell) -> Model:
     """A cache that is damaged or cannot be written costs a fit, and never the run."""
-    settings = FitSettings(radius=_rounded_up(radius), **({"full": True} if gp == "full" else {}))
+    settings = FitSettings(radius=_rounded_up(radius), full=gp == "full")
     key = hashlib.sha256(repr((HEIGHT, settings)).encode()).hexdigest()[:12]
     path = cache_folder() / f"bunny-{VERSION}-{key}.npz"
     with suppress(InputError, OSError):

@@ -9,10 +9,9 @@ from dataclasses import asdict, dataclass
 import numpy as np
 from threadpoolctl import threadpool_limits
 
-from crazysafe.arm.gaze import Gaze
 from crazysafe.arm.judge import Gap
 from crazysafe.arm.loop import Step, steps
-from crazysafe.arm.navigator import PERIOD, Course, Navigator
+from crazysafe.arm.navigator import PERIOD, Navigator
 from crazysafe.mission.archive import Archive
 from crazysafe.mission.arm_log import log_row
 from crazysafe.mission.arm_world import ArmWorld
@@ -88,13 +87,9 @@ class _Run:
         watchers: Sequence[Callable[[Step], None]],
         controls: Controls,
     ) -> ArmSummary:
-        world, mission, perception = self._world, self._world.mission, self._world.perception()
+        world, perception = self._world, self._world.perception()
         surroundings = world.surroundings(perception)
-        detours = mission.detours and filtered
-        course = Course(world.goal, mission.speed, mission.goal_tolerance, detours)
-        looks = filtered and mission.sensor and mission.sensor.gaze
-        gaze = Gaze(perception.memory, world.goal.position) if perception and looks else None
-        navigator = Navigator(surroundings, world.start, course, self._report, gaze)
+        navigator = world.navigator(surroundings, perception, filtered, self._report)
         for step in steps(world.start, navigator, surroundings, perception, filtered):
             clearance = self._record(step, filtered)
             for watcher in watchers:

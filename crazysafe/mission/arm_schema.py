@@ -3,7 +3,13 @@
 from pathlib import Path
 from typing import Annotated, Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import (
+    Field,
+    ValidationError,
+    ValidatorFunctionWrapHandler,
+    field_validator,
+    model_validator,
+)
 
 from crazysafe.errors import InputError
 from crazysafe.mission.files import find_mission, is_arm_mission, read_document
@@ -55,6 +61,14 @@ class ArmMission(Section):
     margin: Annotated[float, Field(ge=0.005, le=0.1)] = 0.02
     goal_tolerance: Annotated[float, Field(ge=0.002, le=0.5)] = 0.01
     detours: bool = True
+
+    @field_validator("table", mode="wrap")
+    @classmethod
+    def _has_one_complaint(cls, value: object, validate: ValidatorFunctionWrapHandler) -> object:
+        try:
+            return validate(value)
+        except ValidationError:
+            raise ValueError("must be a height in metres, or none") from None
 
 
 def load_arm_mission(name_or_path: str | Path) -> ArmMission:

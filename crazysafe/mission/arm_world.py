@@ -10,8 +10,10 @@ from typing import Self
 import numpy as np
 
 from crazysafe.arm.description import Origin
+from crazysafe.arm.gaze import Gaze
 from crazysafe.arm.inverse import check_reachable
 from crazysafe.arm.judge import Judge
+from crazysafe.arm.navigator import Course, Navigator
 from crazysafe.arm.perception import Perception
 from crazysafe.arm.reference import Target
 from crazysafe.arm.robot import Robot, load_robot
@@ -141,6 +143,20 @@ class ArmWorld:
                 barriers += [(part, pose) for part in model.parts]
             surroundings.use(barriers)
         return surroundings
+
+    def navigator(
+        self,
+        surroundings: Surroundings,
+        perception: Perception | None,
+        filtered: bool,
+        report: Callable[[str], None],
+    ) -> Navigator:
+        """Unfiltered, it follows the reference and does nothing else."""
+        mission, detours = self.mission, self.mission.detours and filtered
+        course = Course(self.goal, mission.speed, mission.goal_tolerance, detours)
+        looks = filtered and mission.sensor and mission.sensor.gaze
+        gaze = Gaze(perception.memory, self.goal.position) if perception and looks else None
+        return Navigator(surroundings, self.start, course, report, gaze)
 
 
 def _check_joints(robot: Robot, start: tuple[float, ...]) -> None:

@@ -21,6 +21,8 @@ RECOVERY_SPEED = 0.05
 
 _RECOVERY_RAMP = 0.25  # s to reach that speed
 _RECOVERY_RATE = 0.3  # rad/s; the most that is asked of the joints for it
+_DEEP = 0.008  # m below zero, from where the nominal command is held back
+_MOST_RESTRAINT = 0.8
 _SHARES = (1.0, 0.5, 0.25, 0.1)
 
 Conditions = Callable[[Array], tuple[Array, Array]]
@@ -46,7 +48,7 @@ class VelocityFilter:
         self._conditions, self._limits, self._period = conditions, limits, period
         size = len(limits.velocity)
         self._box = np.vstack((np.eye(size, size + 1), -np.eye(size, size + 1)))
-        self._urgency = 0.0
+        self._urgency = self._restraint = 0.0
         self._tried: tuple[Array, Array, Array] | None = None
 
     def forget(self) -> None:
@@ -59,8 +61,7 @@ class VelocityFilter:
         if not (np.isfinite(nominal).all() and np.isfinite(values.sum() + gradients.sum())):
             return Correction(np.zeros_like(q), "braking")
         least, limits = values.min(initial=np.inf), self._limit_rows(q)
-        ramp = min(1.0, self._urgency + self._period / _RECOVERY_RAMP)
-        self._urgency = ramp if least < 0 else 0.0
+        nominal = self._restrain(nominal, least)
         rows = self._condition_rows(values, gradients)
         velocity = _solve(nominal, limits, rows)
         for share in _SHARES if velocity is not None else ():
@@ -69,6 +70,14 @@ class VelocityFilter:
                 status = _status(nominal, limits, rows) if share == 1 else "braking"
                 return Correction(step, "unsafe" if least < -SLACK else status)
         return Correction(np.zeros_like(q), "unsafe" if least < -SLACK else "braking")
+
+    def _restrain(self, nominal: Array, least: float) -> Array:
+        """Backing out comes first: a command that fought it would make the joints chatter."""
+        change = self._period / _RECOVERY_RAMP
+        self._urgency = min(1.0, self._urgency + change) if least < 0 else 0.0
+        self._restraint += change if least < -_DEEP else -change
+        self._restraint = min(max(self._restraint, 0.0), _MOST_RESTRAINT)
+        return (1 - self._restraint) * nominal
 
     def _evaluate(self, q: Array) -> tuple[Array, Array]:
         """The step that was tried last is where the next tick starts, so it is kept."""
