@@ -57,7 +57,8 @@ def jitter(window):
     window.hide()
     with virtual_drone(mission) as uri:
         command = [*CRAZYSAFE, "fly", mission, "--uri", uri, "--yes", "--log", "closed.csv"]
-        subprocess.run(command, capture_output=True, check=True)
+        # Linux shares the cores between sessions, and the window's flight has one of its own.
+        subprocess.run(command, capture_output=True, check=True, start_new_session=True)
     closed = print_jitter("dashboard closed", read_log("closed.csv"))
     window.show()
     open_mission(window, mission)

@@ -1,5 +1,8 @@
 """Starting the app."""
 
+# PyQt declares that every getter may return None.
+# mypy: disable-error-code="union-attr"
+
 import gc
 import os
 import signal
@@ -7,7 +10,7 @@ import sys
 from pathlib import Path
 from typing import Any
 
-from PyQt5.QtCore import QEvent, QSettings, Qt, QtFatalMsg, QTimer, qInstallMessageHandler
+from PyQt5.QtCore import QEvent, QSettings, Qt, QTimer, QtMsgType, qInstallMessageHandler
 from PyQt5.QtWidgets import QApplication
 
 from crazysafe.errors import CrazysafeError
@@ -41,18 +44,24 @@ def run(path: Path | None) -> None:
 def dispose(window: Window) -> None:
     """Free it while Qt still runs. Left until exit, its meshes would be reported as leaks."""
     sys.excepthook = sys.__excepthook__
+    parts = [window, window.launcher, window.importer, window.dashboard]
     window.deleteLater()
-    for _ in range(2):  # the widgets, and then what their signals were connected to
-        QApplication.sendPostedEvents(None, QEvent.DeferredDelete)
-    vars(window).clear()
+    QApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
+    for part in parts:  # PyQt keeps the lambdas that refer to these
+        part.__dict__.clear()
     gc.collect()
+    gc.unfreeze()
 
 
 def create_app() -> QApplication:
     if sys.platform == "linux" and not any(map(os.environ.get, _DISPLAYS)):
         raise CrazysafeError("there is no display; without one, use `crazysafe report` and `fly`")
-    QApplication.setAttribute(Qt.AA_ShareOpenGLContexts)  # pyqtgraph compiles each shader once
-    QApplication.setAttribute(Qt.AA_EnableHighDpiScaling)
+    # Without a graphics card, Mesa would draw on every core, and leave none to the flight.
+    os.environ.setdefault("LP_NUM_THREADS", str(max((os.cpu_count() or 1) // 2, 1)))
+    QApplication.setAttribute(
+        Qt.ApplicationAttribute.AA_ShareOpenGLContexts
+    )  # pyqtgraph compiles each shader once
+    QApplication.setAttribute(Qt.ApplicationAttribute.AA_EnableHighDpiScaling)
     qInstallMessageHandler(_explain_failed_start)
     app = QApplication(["crazysafe"])
     qInstallMessageHandler(None)
@@ -62,7 +71,7 @@ def create_app() -> QApplication:
 
 
 def _explain_failed_start(kind: Any, context: Any, message: str | None) -> None:
-    if kind != QtFatalMsg:
+    if kind != QtMsgType.QtFatalMsg:
         print(message, file=sys.stderr)
         return
     advice = "check DISPLAY, and install the libraries that docs/gui.md lists"

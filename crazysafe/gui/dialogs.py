@@ -26,7 +26,7 @@ def wants_saving(parent: QWidget, name: str) -> bool | None:
     """Whether to save changes before leaving them; None to stay."""
     choices = QMessageBox.Save | QMessageBox.Discard | QMessageBox.Cancel
     box = QMessageBox(QMessageBox.Question, "Unsaved changes", "", choices, parent)
-    box.setTextFormat(Qt.PlainText)
+    box.setTextFormat(Qt.TextFormat.PlainText)
     box.setText(f"Save the changes to {name}?")
     answer = box.exec()
     box.deleteLater()

@@ -1,5 +1,8 @@
 """Small parts of every screen. Text goes through these, so that none is taken for markup."""
 
+# PyQt declares that every getter may return None.
+# mypy: disable-error-code="union-attr"
+
 import html
 from collections.abc import Callable, Mapping
 
@@ -28,7 +31,7 @@ class Text(QLabel):
 
     def __init__(self, text: str = "", style: str = "", tone: str = "", wrap: bool = False) -> None:
         super().__init__()
-        self.setTextFormat(Qt.PlainText)
+        self.setTextFormat(Qt.TextFormat.PlainText)
         self.setObjectName(style)
         self.setWordWrap(wrap)
         if wrap:  # one long word, such as a path, must not widen the window
@@ -50,8 +53,12 @@ class Name(Text):
         return QSize(40, super().minimumSizeHint().height())
 
     def paintEvent(self, event: QPaintEvent | None) -> None:
-        shown = self.fontMetrics().elidedText(self.text(), Qt.ElideMiddle, self.width())
-        QPainter(self).drawText(self.rect(), Qt.AlignVCenter | Qt.TextSingleLine, shown)
+        shown = self.fontMetrics().elidedText(
+            self.text(), Qt.TextElideMode.ElideMiddle, self.width()
+        )
+        QPainter(self).drawText(
+            self.rect(), Qt.AlignmentFlag.AlignVCenter | Qt.TextFlag.TextSingleLine, shown
+        )
 
 
 class Banner(QFrame):
@@ -61,7 +68,7 @@ class Banner(QFrame):
         super().__init__()
         self.setObjectName("banner")
         self.message = Text(wrap=True)
-        self.message.setTextInteractionFlags(Qt.TextSelectableByMouse)
+        self.message.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
         self.setLayout(row((self.message, 1), button("Dismiss", self.hide, "quiet"), margin=8))
         self.hide()
 
@@ -94,7 +101,7 @@ def heading(text: str) -> Text:
 def button(text: str, action: Callable[[], object], style: str = "") -> QPushButton:
     made = QPushButton(text)
     made.setObjectName(style)
-    made.clicked.connect(lambda: action())
+    made.clicked.connect(lambda: action())  # type: ignore[arg-type]
     return made
 
 
@@ -134,7 +141,7 @@ def card(*parts: Part, spacing: int = 8) -> QFrame:
 def scrolling(content: QWidget) -> QScrollArea:
     area = QScrollArea()
     area.setWidgetResizable(True)
-    area.setHorizontalScrollBarPolicy(Qt.ScrollBarAlwaysOff)
+    area.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
     area.setWidget(content)
     return area
 

@@ -1,5 +1,8 @@
 """The main window: three pages, and one place for errors."""
 
+# PyQt declares that every getter may return None.
+# mypy: disable-error-code="union-attr"
+
 from pathlib import Path
 
 from PyQt5.QtCore import QSettings, Qt
@@ -72,7 +75,7 @@ class Window(QWidget):
         suffix = path.suffix.lower()
         if suffix == ".csv":
             self.dashboard.open_log(path)
-            self.setCursor(Qt.BusyCursor)
+            self.setCursor(Qt.CursorShape.BusyCursor)
         elif suffix in SUFFIXES:
             self.importer.open(path)
             self.pages.setCurrentWidget(self.importer)

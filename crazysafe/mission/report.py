@@ -168,8 +168,9 @@ def _draw_summaries(axes: Axes, runs: Runs) -> None:
 def _add_legend(axes: Axes) -> None:
     handles, labels = axes.get_legend_handles_labels()
     if once := dict(zip(labels, handles, strict=True)):
-        place = {"loc": "lower right", "bbox_to_anchor": (1, 0.99), "ncols": 3, "fontsize": 8}
-        axes.legend(list(once.values()), list(once), **place)
+        axes.legend(
+            once.values(), once, loc="lower right", bbox_to_anchor=(1, 0.99), ncols=3, fontsize=8
+        )
 
 
 def _say(axes: Axes, message: str) -> None:

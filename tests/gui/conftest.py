@@ -104,5 +104,4 @@ def user(qapp, qtbot, tmp_path, monkeypatch):
     made = User(qtbot, monkeypatch)
     yield made
     made.leave()
-    gc.unfreeze()
     gc.enable()

@@ -3,11 +3,12 @@ from pathlib import Path
 import numpy as np
 import pytest
 import trimesh
-from PyQt5.QtCore import Qt
-from PyQt5.QtWidgets import QLabel
+from PyQt5.QtCore import Qt, QTimer
+from PyQt5.QtWidgets import QApplication, QLabel, QLineEdit, QMessageBox
 
 import crazysafe
 from crazysafe.files import shipped
+from crazysafe.gui import dialogs
 from crazysafe.mission.files import load_mission, shipped_missions
 from tests.gui.user import write_mission
 
@@ -133,3 +134,22 @@ def test_a_mesh_that_cannot_be_read_is_explained(user):
     user.start().open("page.obj")
     assert "it is a web page" in user.importer.details.text()
     assert not user.importer.fit.isEnabled()
+
+
+def test_the_real_dialogs_add_the_suffix_and_show_names_as_text(user):
+    window, seen = user.start().window, []
+
+    def reply():
+        dialog = QApplication.activeModalWidget()
+        if isinstance(dialog, QMessageBox):
+            seen.append((dialog.text(), dialog.textFormat()))
+            dialog.button(QMessageBox.Discard).click()
+        else:
+            dialog.findChild(QLineEdit).setText("typed")
+            dialog.accept()
+
+    QTimer.singleShot(0, reply)
+    assert dialogs.file_to_save(window, "Save", Path("a.yaml")) == Path("typed.yaml").absolute()
+    QTimer.singleShot(0, reply)
+    assert dialogs.wants_saving(window, "<b>") is False
+    assert seen == [("Save the changes to <b>?", Qt.PlainText)]

@@ -23,7 +23,7 @@ class ChecklistPanel(QFrame):
         self._grid.setColumnStretch(2, 1)
         self._grid.setVerticalSpacing(5)
         self.go = button("", self.confirmed.emit, "primary")
-        self.go.setFocusPolicy(Qt.NoFocus)  # no stray key may arm a drone
+        self.go.setFocusPolicy(Qt.FocusPolicy.NoFocus)  # no stray key may arm a drone
         listing = scrolling(holder(column(self._grid, None)))
         title = Text("Preflight checklist", "value")
         self.setLayout(column(title, self._busy, (listing, 1), self.verdict, self.go, margin=12))
@@ -48,8 +48,10 @@ class ChecklistPanel(QFrame):
         self.checks = sorted(checks, key=lambda check: -list(_MARKS).index(check.status))
         clear(self._grid)
         for i, check in enumerate(self.checks):
-            self._grid.addWidget(Text(_MARKS[check.status], tone=check.status), i, 0, Qt.AlignTop)
-            self._grid.addWidget(Text(check.name), i, 1, Qt.AlignTop)
+            self._grid.addWidget(
+                Text(_MARKS[check.status], tone=check.status), i, 0, Qt.AlignmentFlag.AlignTop
+            )
+            self._grid.addWidget(Text(check.name), i, 1, Qt.AlignmentFlag.AlignTop)
             details = [Text(check.finding, tone="muted", wrap=True)]
             if check.remedy:
                 details.append(Text(check.remedy, tone=check.status, wrap=True))

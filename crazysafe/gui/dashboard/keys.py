@@ -9,17 +9,21 @@ from PyQt5.QtWidgets import QApplication
 
 HELP = "W A S D or arrows: move as seen in this view  ·  R, F: up, down  ·  let go: hover"
 
-_LAND, _STOP = (Qt.Key_Space, Qt.Key_L), Qt.Key_Escape
+_LAND, _STOP = (Qt.Key.Key_Space, Qt.Key.Key_L), Qt.Key.Key_Escape
 _PUSHES = {
-    (Qt.Key_W, Qt.Key_Up): (1, 0, 0),
-    (Qt.Key_S, Qt.Key_Down): (-1, 0, 0),
-    (Qt.Key_A, Qt.Key_Left): (0, 1, 0),
-    (Qt.Key_D, Qt.Key_Right): (0, -1, 0),
-    (Qt.Key_R, Qt.Key_PageUp): (0, 0, 1),
-    (Qt.Key_F, Qt.Key_PageDown): (0, 0, -1),
+    (Qt.Key.Key_W, Qt.Key.Key_Up): (1, 0, 0),
+    (Qt.Key.Key_S, Qt.Key.Key_Down): (-1, 0, 0),
+    (Qt.Key.Key_A, Qt.Key.Key_Left): (0, 1, 0),
+    (Qt.Key.Key_D, Qt.Key.Key_Right): (0, -1, 0),
+    (Qt.Key.Key_R, Qt.Key.Key_PageUp): (0, 0, 1),
+    (Qt.Key.Key_F, Qt.Key.Key_PageDown): (0, 0, -1),
 }
 """Forward, left and up."""
-_FOCUS_LOST = (QEvent.WindowDeactivate, QEvent.ApplicationDeactivate, QEvent.FocusOut)
+_FOCUS_LOST = (
+    QEvent.Type.WindowDeactivate,
+    QEvent.Type.ApplicationDeactivate,
+    QEvent.Type.FocusOut,
+)
 
 
 class FlightKeys(QObject):
@@ -48,17 +52,21 @@ class FlightKeys(QObject):
         kind = event and event.type()
         if kind in _FOCUS_LOST:  # the release of a key would go to another window
             self._held.clear()
-        if kind not in (QEvent.KeyPress, QEvent.KeyRelease):
+        if kind not in (QEvent.Type.KeyPress, QEvent.Type.KeyRelease):
             return False
         assert isinstance(event, QKeyEvent)
         key = event.key()
-        if kind == QEvent.KeyRelease:
+        if kind == QEvent.Type.KeyRelease:
             if not event.isAutoRepeat():
                 self._held.discard(key)
         elif key == _STOP:
             self.stop.emit()
         elif key in _LAND:
             self.land.emit()
-        elif not event.modifiers() & (Qt.ControlModifier | Qt.AltModifier | Qt.MetaModifier):
+        elif not event.modifiers() & (
+            Qt.KeyboardModifier.ControlModifier
+            | Qt.KeyboardModifier.AltModifier
+            | Qt.KeyboardModifier.MetaModifier
+        ):
             self._held.add(key)
         return True

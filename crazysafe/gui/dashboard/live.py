@@ -1,5 +1,6 @@
 """A run in progress: from its process to the screen, and from the keys and buttons to it."""
 
+import os
 import time
 
 from PyQt5.QtCore import QObject, QTimer, pyqtSignal
@@ -16,7 +17,8 @@ from crazysafe.mission.track import History
 
 _KEPT_ROWS = 6000  # two minutes of path
 _PLOTTED_ROWS, _PLOTTED_S = 750, 15.0
-_CPU_SHARE, _SLOWEST_FRAME = 0.35, 0.3  # of one core; s
+_CPU_SHARE = min(0.2 * (os.cpu_count() or 1), 0.8)  # of one core
+_SLOWEST_FRAME = 0.3  # s
 _QUIET = 1.0  # s
 
 
@@ -134,8 +136,10 @@ class LiveRun(QObject):
         self._keys.listen(False)
         self._screen.hint.hide()
         self._screen.back.setEnabled(True)
-        self._screen.status.values["Phase"].say("ended")
-        self.ended.emit(self.history.track() is not None)
+        has_rows = self.history.track() is not None
+        if not has_rows:
+            self._screen.status.show_readings({"Phase": ("not started", "muted")})
+        self.ended.emit(has_rows)
 
 
 def _invitation(launch: Launch, all_passed: bool) -> tuple[str, str]:

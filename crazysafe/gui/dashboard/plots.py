@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 import pyqtgraph as pg
+from numpy.typing import NDArray
 from PyQt5.QtCore import Qt
 from PyQt5.QtWidgets import QFrame
 
@@ -32,7 +33,7 @@ class Plot(QFrame):
         super().__init__()
         self.title, self.legend = Text(title, "value"), Legend()
         canvas = pg.PlotWidget(enableMenu=False)
-        canvas.setFocusPolicy(Qt.NoFocus)
+        canvas.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         canvas.setMinimumHeight(70)
         self.item = canvas.getPlotItem()
         self.item.setMouseEnabled(False, False)
@@ -66,7 +67,7 @@ class Plot(QFrame):
         values = np.concatenate([least, *(curve.values for curve in curves)])
         self.item.setYRange(np.nanmin(values), np.nanmax(values), padding=0.08)
 
-    def shade(self, times: Array, where: Array) -> None:
+    def shade(self, times: Array, where: NDArray[np.bool_]) -> None:
         low, high = self.item.viewRange()[1]
         changes = np.flatnonzero(np.diff(where, prepend=0, append=0))[:_MOST_POINTS]
         x = times[np.minimum(changes, len(times) - 1)].repeat(2)

@@ -32,12 +32,12 @@ class Screen(QWidget):
         self.status, self.view, self.timeline = StatusBar(), SceneView(), Timeline()
         self.checklist, self.plots, self.outcome = ChecklistPanel(), Plots(), OutcomeCard()
         self.hint = Text(keys.HELP, tone="warning")
-        self.hint.setAlignment(Qt.AlignCenter)
+        self.hint.setAlignment(Qt.AlignmentFlag.AlignCenter)
         self._no_events = Name()
         self.events = QPlainTextEdit()
         self.events.setReadOnly(True)
         self.events.setMaximumBlockCount(500)
-        self.events.setFocusPolicy(Qt.ClickFocus)
+        self.events.setFocusPolicy(Qt.FocusPolicy.ClickFocus)
         self.land = _large_button("", "land")
         self.stop = _large_button("Emergency stop\n(Esc)", "stop")
         self.stop.setToolTip("Stops the motors at once. The drone falls.")
@@ -94,7 +94,7 @@ class Screen(QWidget):
 def _large_button(text: str, style: str) -> QPushButton:
     made = QPushButton(text)
     made.setObjectName(style)
-    made.setFocusPolicy(Qt.NoFocus)
+    made.setFocusPolicy(Qt.FocusPolicy.NoFocus)
     made.setSizePolicy(QSizePolicy.Expanding, QSizePolicy.Expanding)
     return made
 

@@ -1,5 +1,8 @@
 """The list of shipped and recent missions, and the ways to bring in more."""
 
+# PyQt declares that every getter may return None.
+# mypy: disable-error-code="union-attr"
+
 from pathlib import Path
 
 from PyQt5.QtCore import QSettings, Qt, pyqtSignal
@@ -62,10 +65,10 @@ class Library(QFrame):
 
     def _new_list(self) -> QListWidget:
         listing = QListWidget()
-        listing.setHorizontalScrollBarPolicy(Qt.ScrollBarAlwaysOff)
-        listing.setTextElideMode(Qt.ElideMiddle)
+        listing.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        listing.setTextElideMode(Qt.TextElideMode.ElideMiddle)
         for signal in (listing.itemClicked, listing.itemActivated):
-            signal.connect(lambda item: self.chosen.emit(item.data(Qt.UserRole)))
+            signal.connect(lambda item: self.chosen.emit(item.data(Qt.ItemDataRole.UserRole)))
         return listing
 
     def _ask(self, kind: str, suffixes: tuple[str, ...]) -> None:
@@ -74,12 +77,12 @@ class Library(QFrame):
 
 
 def _paths_in(listing: QListWidget) -> list[Path]:
-    return [listing.item(i).data(Qt.UserRole) for i in range(listing.count())]
+    return [listing.item(i).data(Qt.ItemDataRole.UserRole) for i in range(listing.count())]
 
 
 def _fill(listing: QListWidget, paths: list[Path]) -> None:
     listing.clear()
     for path in paths:
         item = QListWidgetItem(path.stem, listing)
-        item.setData(Qt.UserRole, path)
+        item.setData(Qt.ItemDataRole.UserRole, path)
         item.setToolTip(tip(str(path)))

@@ -57,7 +57,7 @@ def model_at(path: Path) -> Model:
         raise InputError(f"cannot read {path}: {error.strerror}") from error
 
 
-@lru_cache(maxsize=32)
+@lru_cache(maxsize=128)
 def _model(path: Path, modified: int) -> Model:
     return load_model(path)
 

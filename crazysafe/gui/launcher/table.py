@@ -1,5 +1,8 @@
 """A table of numbers that reports every keystroke."""
 
+# PyQt declares that every getter may return None.
+# mypy: disable-error-code="union-attr"
+
 from collections.abc import Sequence
 from typing import Any
 
@@ -28,23 +31,31 @@ class _Rows(QAbstractTableModel):
         return self.width
 
     def flags(self, index: QModelIndex) -> Any:
-        return super().flags(index) | Qt.ItemIsEditable
+        return super().flags(index) | Qt.ItemFlag.ItemIsEditable
 
-    def headerData(self, section: int, orientation: Any, role: int = Qt.DisplayRole) -> Any:
-        text = (list(_COLUMNS) if orientation == Qt.Horizontal else self.names)[section]
+    def headerData(
+        self, section: int, orientation: Any, role: int = Qt.ItemDataRole.DisplayRole
+    ) -> Any:
+        text = (list(_COLUMNS) if orientation == Qt.Orientation.Horizontal else self.names)[section]
         short = text if len(text) <= 10 else text[:9] + "…"
-        return short if role == Qt.DisplayRole else tip(text) if role == Qt.ToolTipRole else None
+        return (
+            short
+            if role == Qt.ItemDataRole.DisplayRole
+            else tip(text)
+            if role == Qt.ItemDataRole.ToolTipRole
+            else None
+        )
 
-    def data(self, index: QModelIndex, role: int = Qt.DisplayRole) -> Any:
+    def data(self, index: QModelIndex, role: int = Qt.ItemDataRole.DisplayRole) -> Any:
         value = self.values[index.row()][index.column()]
-        roles = {
-            Qt.DisplayRole: f"{value:.4g}",
-            Qt.EditRole: value,
-            Qt.TextAlignmentRole: Qt.AlignCenter,
+        roles: dict[int, Any] = {
+            Qt.ItemDataRole.DisplayRole: f"{value:.4g}",
+            Qt.ItemDataRole.EditRole: value,
+            Qt.ItemDataRole.TextAlignmentRole: Qt.AlignmentFlag.AlignCenter,
         }
-        return roles.get(role)  # type: ignore[call-overload]
+        return roles.get(role)
 
-    def setData(self, index: QModelIndex, value: Any, role: int = Qt.EditRole) -> bool:
+    def setData(self, index: QModelIndex, value: Any, role: int = Qt.ItemDataRole.EditRole) -> bool:
         self.values[index.row()][index.column()] = value
         self.dataChanged.emit(index, index)
         return True
@@ -56,9 +67,10 @@ class _SpinDelegate(QStyledItemDelegate):
     def createEditor(self, parent: QWidget | None, option: Any, index: QModelIndex) -> QWidget:
         box = number(*list(_COLUMNS.values())[index.column()])
         box.setParent(parent)
-        box.setValue(index.data(Qt.EditRole))
+        box.setValue(index.data(Qt.ItemDataRole.EditRole))
         box.selectAll()
-        model, cell = index.model(), (index.row(), index.column())
+        model: Any = index.model()
+        cell = index.row(), index.column()
         box.valueChanged.connect(lambda value: model.setData(model.index(*cell), value))
         return box
 

@@ -1,5 +1,8 @@
 """Choosing what flies the mission, and how."""
 
+# PyQt declares that every getter may return None.
+# mypy: disable-error-code="union-attr"
+
 from pathlib import Path
 
 from pydantic import BaseModel

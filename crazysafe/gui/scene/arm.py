@@ -5,19 +5,17 @@ from bisect import bisect_right
 from collections.abc import Iterable
 
 import numpy as np
-from skimage import measure
 
 from crazysafe.arm.local_model import LocalModel
 from crazysafe.arm.sensor import Cone
 from crazysafe.arrays import Array
-from crazysafe.geometry.shape import Geometry
 from crazysafe.gui import theme
 from crazysafe.gui.scene.drawables import Drawable, Label, Lines, Mesh, Points, joined, moved
 from crazysafe.gui.scene.scenery import GLASS
 from crazysafe.gui.scene.shapes import capsule, lathe, merged
 from crazysafe.mission.arm_log import Sighting
 from crazysafe.mission.arm_world import ArmWorld
-from crazysafe.surface.grid import Grid
+from crazysafe.surface.zero_surface import surface_in_box
 
 SENSING_LEGEND = {
     "sensed": ("●", theme.SENSED),
@@ -27,7 +25,7 @@ SENSING_LEGEND = {
 
 _LINK_COLOURS = ("#aebbd0", "#7f8ea8")
 _CONE = theme.translucent(theme.SENSED, 0.35)
-_VOXEL, _SPACING, _MOST_NODES = 0.012, 0.025, 30_000  # m, m
+_VOXEL, _SPACING = 0.012, 0.025  # m
 
 
 class ArmFigure:
@@ -87,13 +85,9 @@ class Sensing:
 
 
 def _learned(model: LocalModel) -> dict[str, Drawable]:
-    """The surface is coarse, to keep up with the training, and open where the samples end."""
+    """The surface is coarse, to keep up with the training, and is cut off where the samples end."""
     layer: dict[str, Drawable] = {"pseudo-inputs": Points(model.pseudo_inputs, theme.INDUCING, 4)}
-    grid = Grid.over(model.barrier.bounds, _SPACING, _MOST_NODES)
-    h = model.barrier.h(grid.nodes()).reshape(grid.shape)
-    if h.min() < 0 < h.max():
-        vertices, faces, _, _ = measure.marching_cubes(h, 0.0, allow_degenerate=False)
-        surface = Geometry(grid.origin + grid.spacing * vertices, faces)
+    if surface := surface_in_box([model.barrier], model.barrier.bounds, _SPACING):
         layer["local surface"] = Mesh(surface, GLASS, "glass")
     return layer
 

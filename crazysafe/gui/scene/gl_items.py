@@ -48,8 +48,8 @@ _SOLID = GLOptions["translucent"] | {"glDepthMask": (True,)}
 _SEE_THROUGH = _SOLID | {"glDepthMask": (False,)}
 _BEHIND = _SOLID | {GL.GL_DEPTH_TEST: False}
 _FINISHES = {
-    "floor": (None, _SOLID | {GL.GL_CULL_FACE: True}, -2),
-    "shadow": (None, _BEHIND, -1),
+    "floor": (None, _SOLID | {GL.GL_CULL_FACE: True}, -3),
+    "shadow": (None, _BEHIND, -2),
     "faceted": (_LIT, _SOLID, 0),
     "smooth": (_LIT, _SOLID, 0),
     "glass": (_GLASS, _SEE_THROUGH, 2),
@@ -69,8 +69,8 @@ class _MeshData(gl.MeshData):
         normals = np.column_stack(
             [np.bincount(faces.ravel(), n, len(vertices)) for n in of_faces.T]
         )
-        normals /= np.maximum(np.linalg.norm(normals, axis=1, keepdims=True), 1e-30)
-        self._normals = normals.astype(np.float32)
+        lengths = np.maximum(np.linalg.norm(normals, axis=1, keepdims=True), 1e-30)
+        self._normals = (normals / lengths).astype(np.float32)
         super().__init__(vertices, faces)
 
     def vertexNormals(self, indexed: str | None = None) -> Any:
@@ -83,7 +83,7 @@ def new_item(drawable: Mesh | Lines | Points) -> Any:
         item = gl.GLMeshItem(shader=shader, glOptions=options)
     elif isinstance(drawable, Lines):
         item = gl.GLLinePlotItem(mode="lines", glOptions=_BEHIND if drawable.ground else _SOLID)
-        order = -0.5 if drawable.ground else 1
+        order = -1 if drawable.ground else 1
     else:
         item, order = gl.GLScatterPlotItem(glOptions=_SOLID), 1
     item.setDepthValue(order)

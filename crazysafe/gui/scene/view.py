@@ -37,7 +37,7 @@ class SceneView(QFrame):
         reset = button("Fit view", self._fit, "quiet")
         reset.setToolTip("Drag to turn, Ctrl-drag to move, and scroll to zoom")
         for each in (self.switch, reset):
-            each.setFocusPolicy(Qt.NoFocus)
+            each.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         footer = row(self.legend, None, self.switch, reset, margin=4, spacing=6)
         self.setLayout(column((self._views, 1), footer, margin=4, spacing=0))
         self.switch.setVisible(has_opengl())

@@ -22,7 +22,7 @@ class View2D(pg.GraphicsLayoutWidget):
 
     def __init__(self) -> None:
         super().__init__()
-        self.setFocusPolicy(Qt.NoFocus)
+        self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self.moved_by_user = False
         self._plots = [self._add_plot(title) for title in ("From above", "From the side")]
         self._planes = [[0, 1], [0, 2]]
@@ -77,7 +77,7 @@ def _new_item(drawable: Drawable) -> Any:
     item: Any
     if isinstance(drawable, Mesh):
         item = QGraphicsPathItem()
-        item.setCacheMode(QGraphicsItem.DeviceCoordinateCache)
+        item.setCacheMode(QGraphicsItem.CacheMode.DeviceCoordinateCache)
     elif isinstance(drawable, Lines):
         item = pg.PlotCurveItem()
         item.setSegmentedLineMode("on")
@@ -116,5 +116,5 @@ def _silhouette(triangles: Array) -> QPainterPath:
     clockwise = (u[0] * v[1] < u[1] * v[0])[:, None, None]
     x, y = np.where(clockwise, triangles[:, ::-1], triangles).reshape(-1, 2).T
     path = pg.arrayToQPath(x, y, connect=np.tile([1, 1, 0], len(triangles)))
-    path.setFillRule(Qt.WindingFill)
+    path.setFillRule(Qt.FillRule.WindingFill)
     return path

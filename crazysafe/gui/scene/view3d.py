@@ -25,7 +25,7 @@ class View3D(gl.GLViewWidget):
         quality = QSurfaceFormat()
         quality.setSamples(4)
         self.setFormat(quality)
-        self.setFocusPolicy(Qt.NoFocus)
+        self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self.setBackgroundColor(theme.CANVAS)
         self._items: dict[str, Any] = {}
         self._labels: dict[str, Label] = {}
