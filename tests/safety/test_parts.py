@@ -58,7 +58,9 @@ def test_the_predictor_learns_wind_but_sheds_drag_on_slowing_down():
         a = a + (1 - np.exp(-0.02 / LAG)) * (GAIN * command - a)
         p, v = p + 0.02 * v, v + 0.02 * (a + wind - 0.5 * v)
     speed, along, across = np.array(learnt).T
-    assert (along[299], across[299]) == pytest.approx((-0.5 * speed[299], 0.25), abs=0.03)
+    assert (along[299], across[299]) == pytest.approx(
+        (-0.5 * speed[299], 0.25 - 0.5 * v[1]), abs=0.01
+    )
     assert (along[300:] > -0.5 * speed[300:].clip(0) - 0.05).all()
 
 
