@@ -78,7 +78,7 @@ class Navigator:
         if self._search is not None or self.failure:
             return self._hold
         reference = self._route.advance(position, TICK)
-        left = self._route.remaining + math.dist(reference.position, position)
+        left = self._route.remaining + math.dist(self._route.lead, position)
         self._idle += TICK
         self._blocked |= blocked
         if left < self._least_left - min(_PROGRESS, 0.3 * self._course.speed * _STALL_TIME):

@@ -12,6 +12,8 @@ _ACCELERATION = 2.0
 """m/s²"""
 _CORNER_JUMP = 0.35
 """The largest step in the reference's velocity at a corner, m/s."""
+_SMOOTHING = 0.09
+"""The time constant of each of two low-pass stages, which take the steps out of the command, s."""
 _SLOWING_ZONE = 0.15
 """The reference slows over this last part of its leash, m."""
 
@@ -47,7 +49,9 @@ class Route:
             slowing = math.sqrt(self._corner_speeds[i + 1] ** 2 + 2 * _ACCELERATION * lengths[i])
             self._corner_speeds[i] = min(self._corner_speeds[i], slowing)
         self._travelled = self._speed = 0.0
-        self._position = points[0]
+        self.lead = points[0]
+        """The point on the lines that the smoothed reference follows."""
+        self._reference = Reference.at_rest(points[0])
 
     @property
     def remaining(self) -> float:
@@ -61,20 +65,22 @@ class Route:
 
     def advance(self, drone: Array, dt: float) -> Reference:
         corner = self.next_corner()
-        lag = float((self._position - drone) @ self._directions[corner - 1])
+        lag = float((self._reference.position - drone) @ self._directions[corner - 1])
         to_corner = self._marks[corner] - self._travelled
+        freedom = min(max((self._leash - lag) / _SLOWING_ZONE, 0.0), 1.0)
         speed = min(
-            self._cruise * min(max((self._leash - lag) / _SLOWING_ZONE, 0.0), 1.0),
+            self._cruise * freedom,
             self._speed + _ACCELERATION * dt,
             math.sqrt(self._corner_speeds[corner] ** 2 + 2 * _ACCELERATION * to_corner),
         )
-        change = max((speed - self._speed) / dt, -_ACCELERATION)
         self._speed = speed
         self._travelled = min(self._travelled + speed * dt, self._marks[-1])
 
         leg = self.next_corner() - 1
-        direction = self._directions[leg]
-        self._position = self.points[leg] + (self._travelled - self._marks[leg]) * direction
+        self.lead = self.points[leg] + (self._travelled - self._marks[leg]) * self._directions[leg]
+        position, velocity, _ = self._reference
+        acceleration = ((self.lead - position) / _SMOOTHING - 2 * velocity) / _SMOOTHING
+        velocity = velocity + dt * acceleration
+        self._reference = Reference(position + dt * velocity, velocity, acceleration)
         # Waiting for the drone is feedback; fed forward, it would only add noise.
-        held = lag > self._leash - _SLOWING_ZONE
-        return Reference(self._position, speed * direction, (0.0 if held else change) * direction)
+        return self._reference._replace(acceleration=freedom * acceleration)
