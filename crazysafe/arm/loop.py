@@ -62,10 +62,21 @@ def steps(
         began = time.perf_counter()
         nominal = navigator.command(q)
         correction = guard.filter(q, nominal)
-        times = 1000 * (time.perf_counter() - began), surroundings.query_ms * filtered
-        steering = surroundings.h(q), navigator.reference, navigator.phase
-        sensing = scan, perception.model if perception else None, trained
-        yield Step(number * PERIOD, q, nominal, correction, *steering, *times, *sensing)
+        compute_ms = 1000 * (time.perf_counter() - began)
+        yield Step(
+            time=number * PERIOD,
+            q=q,
+            nominal=nominal,
+            correction=correction,
+            h=surroundings.h(q),
+            reference=navigator.reference,
+            phase=navigator.phase,
+            compute_ms=compute_ms,
+            query_ms=surroundings.query_ms if filtered else 0.0,
+            scan=scan,
+            model=perception.model if perception else None,
+            trained=trained,
+        )
         if navigator.reached or navigator.failure:
             return
         q = q + PERIOD * correction.velocity

@@ -10,7 +10,7 @@ import igl
 import numpy as np
 
 from crazysafe.arm.robot import Robot
-from crazysafe.arrays import Array
+from crazysafe.arrays import Array, Indices
 from crazysafe.geometry.pose import Pose
 from crazysafe.geometry.shape import Geometry
 
@@ -87,7 +87,7 @@ class Sensor:
         return Scan(origin + ranges[:, None] * rays, normals)
 
 
-def _cast(geometry: Geometry, origin: Array, rays: Array, ranges: Array) -> tuple[Array, Array]:
+def _cast(geometry: Geometry, origin: Array, rays: Array, ranges: Array) -> tuple[Array, Indices]:
     """The range and the face of each ray's first hit; the face is −1 for a miss."""
     origins = np.tile(origin, (len(rays), 1))
     faces, found, _ = _tree(geometry).intersect_ray_first(

@@ -29,7 +29,7 @@ class Guarded:
         moving = np.flatnonzero(robot.points.bodies)
         self.radius = float(robot.radii[moving].max())
         """The radius for which h must hold: that of the largest sphere that moves."""
-        self.points = Points(*(column[moving] for column in robot.points))
+        self.points = Points(robot.points.bodies[moving], robot.points.local[moving])
         self.links = [robot.links[index] for index in moving]
         self.whole_arm = whole_arm
         if not whole_arm:

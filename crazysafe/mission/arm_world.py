@@ -66,7 +66,8 @@ class ArmWorld:
         ready: dict[Path | None, Model] = {}
         for entry, model in zip(entries, self.models, strict=True):
             if entry.model not in ready:
-                model = model or bunny_model(guarded.radius, self.mission.gp, progress, tell)
+                if entry.example or model is None:
+                    model = bunny_model(guarded.radius, self.mission.gp, progress, tell)
                 with naming(entry.model or "the bunny's model"):
                     ready[entry.model] = proved_for(guarded, model, progress, tell)
         world = replace(self, models=tuple(ready[entry.model] for entry in entries))

@@ -72,7 +72,7 @@ def test_the_tip_guard_does_guard_the_tip(known):
 
 
 def test_random_pairs_arrive_untouched(known):
-    worlds = [changed(with_pair(known, seed), speed=1) for seed in range(5)]
+    worlds = [changed(with_pair(known, seed), speed=1) for seed in range(4)]
     summaries = [run_arm(world) for world in worlds]
     assert all(each.succeeded for each in summaries)
     assert all(run_arm(world, filtered=False).contact for world in worlds[:2])

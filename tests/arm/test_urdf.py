@@ -91,7 +91,7 @@ def test_meshes_are_found_in_their_package_and_scaled(tmp_path, monkeypatch):
     assert np.abs(inside[:, :3] - [0.15, 0, 0]).max() < 0.04
     monkeypatch.setenv("AMENT_PREFIX_PATH", str(tmp_path))
     assert np.array_equal(load_robot(write(tmp_path, text)).spheres["stick"], inside)
-    with pytest.raises(InputError, match="80 m long.*millimetres"):
+    with pytest.raises(InputError, match=r"80 m long.*millimetres"):
         load_robot(write(tmp_path, text.replace("0.001", "1")))
 
 
