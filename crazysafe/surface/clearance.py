@@ -55,7 +55,7 @@ class Clearance:
         return inside
 
     def scatter(
-        self, density: Callable[[Array], Array], most: int, rng: np.random.Generator
+        self, density: Callable[[Array], np.ndarray], most: int, rng: np.random.Generator
     ) -> Array:
         """Random points, `density(clearance)` of them per m³, thinned to about `most` if more."""
         expected = density(self._at_nodes) * self.grid.spacing**3

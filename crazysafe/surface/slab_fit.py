@@ -68,7 +68,7 @@ def _samples(half: Array, radius: float) -> tuple[Array, Array, Array]:
     count = int(1000 + 200 * half.prod())
     core = np.array([[*-half - _RIM, -_DEPTH], [*half + _RIM, -_DEPTH]])
     face = np.array([[*-half - _RIM / 2, radius], [*half + _RIM / 2, radius]])
-    before = rng.uniform(*face, (count, 3))
+    before = rng.uniform(face[0], face[1], (count, 3))
     before[:, 2] += rng.triangular(-0.1, 0.0, 0.3, count)
     about = rng.uniform(core[0] - 1.5, core[1] + 1.5, (count // 2, 3))
     points = np.vstack([before, about, around(core, np.geomspace(1.0, 20.0, 500), rng)])
