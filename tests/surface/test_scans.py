@@ -44,6 +44,7 @@ SCANS = {
 @pytest.mark.parametrize("kind", SCANS)
 def test_a_model_of_a_scan_encloses_the_mesh_and_a_flight_clears_it(kind):
     mesh, how, start, goal = SCANS[kind]
+    mesh = furniture.join(mesh)  # a copy: libigl complains of a tree that is alive at exit
     cloud = scan(mesh, **how)
     model = fit_model(cloud, FitSettings(inducing=200))
     assert model.audit.verdict == "proved"
