@@ -52,7 +52,8 @@ class Geometry:
         if self.is_cloud:
             from scipy.spatial import KDTree
 
-            return KDTree(self.vertices)
+            # Unbalanced, it answers queries off a scanned surface several times faster.
+            return KDTree(self.vertices, leafsize=32, balanced_tree=False, compact_nodes=False)
         import igl
 
         tree = igl.AABB()

@@ -5,6 +5,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
+from numpy.typing import NDArray
 
 from crazysafe.arrays import Array
 from crazysafe.drone.loop import Tick, ticks
@@ -15,6 +16,7 @@ from crazysafe.errors import InputError
 from crazysafe.geometry.sampling import sample_surface
 from crazysafe.mission.record import judge, judged_position
 from crazysafe.mission.world import World
+from crazysafe.safety.scene import Scene
 
 SPEEDS = (0.2, 2.0)
 """m/s"""
@@ -65,8 +67,8 @@ def draw_line(world: World, rng: np.random.Generator, speed: float) -> tuple[Arr
         run_up = (0.5 + 0.6 * speed + speed**2 / 4) * (1 - attempt / _DRAWS)
         start = aim - direction * (run_up + rng.uniform(0.0, 0.4))
         beyond = aim + direction * (rng.uniform(0.1, 1.0) + np.arange(0.0, 2.0, 0.1))[:, None]
-        if scene.clearance(start[None])[0] >= min(margin + _START_ROOM, 0.29):
-            goals = beyond[scene.clearance(beyond) >= min(margin + _GOAL_ROOM, 0.29)]
+        if _free(scene, start[None], margin + _START_ROOM)[0]:
+            goals = beyond[_free(scene, beyond, margin + _GOAL_ROOM)]
             if len(goals):
                 return start, goals[0]
     raise InputError("found no free start and goal around the obstacles: is the room too small?")
@@ -101,6 +103,16 @@ def fly_trial(
     judged = judge(world, np.array(positions), [True] * len(positions))
     aborted = aborted or pilot.aborted
     return Outcome(seed, speed, judged.contact, pilot.goal_reached, judged.min_clearance_m, aborted)
+
+
+def _free(scene: Scene, points: Array, clearance: float) -> NDArray[np.bool_]:
+    """Which points have that clearance, and are not behind the walls of a modelled room."""
+    free = scene.clearance(points) >= min(clearance, 0.29)
+    for obstacle in scene.obstacles:
+        if obstacle.model.audit.coverage.slabs > 1:
+            local, (low, high) = obstacle.pose.to_local(points), obstacle.model.geometry.bounds
+            free &= ((local > low) & (local < high)).all(axis=1)
+    return free
 
 
 def _draw_vector(rng: np.random.Generator, longest: float) -> tuple[float, float, float]:

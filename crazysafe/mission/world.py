@@ -60,7 +60,10 @@ class World:
         if self.scene.clearance(start)[0] < 0:
             raise InputError(f"the start {where} is inside an obstacle, or too close to it")
         if self.scene.without_floor().clearance(self.pad[None])[0] < 0:
-            raise InputError(f"the drone cannot stand below the start {where}: it is not free")
+            raise InputError(
+                f"the drone cannot stand below the start {where}: it is not free "
+                f"at the mission's floor, z = {self.mission.floor:g}"
+            )
 
     def pilot(
         self,

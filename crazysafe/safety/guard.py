@@ -6,6 +6,7 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from crazysafe.arrays import Array
+from crazysafe.safety.boundaries import Boundary
 from crazysafe.safety.brake import (
     ARC,
     MAX_WIDENING,
@@ -24,7 +25,7 @@ from crazysafe.safety.limits import (
 )
 from crazysafe.safety.predictor import AHEAD, POSITION, Predictor
 from crazysafe.safety.qp import project, project_softly
-from crazysafe.safety.scene import Boundary, Scene
+from crazysafe.safety.scene import Scene
 
 MARGIN = 0.05
 DELAY = 0.04

@@ -3,21 +3,23 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
-from itertools import product
-from typing import Protocol
+from functools import cached_property, lru_cache
 
 import numpy as np
 from numba import njit
 
 from crazysafe.arrays import Array, Indices, as_vector
 from crazysafe.errors import InputError
+from crazysafe.geometry.clip import select
 from crazysafe.geometry.pose import Pose
-from crazysafe.surface.barrier import Barrier
+from crazysafe.geometry.shape import Geometry
+from crazysafe.safety.boundaries import Boundary, PlacedBarrier, Wall
 from crazysafe.surface.model import Model
 
 _FAR = 0.3
 """Further than this from its box, the distance to the box stands in for a barrier, m."""
+_FLOOR_LAYER = 0.06
+"""A scene's geometry counts as its floor up to this height above the stated floor, m."""
 
 
 @dataclass(frozen=True)
@@ -40,76 +42,12 @@ class Obstacle:
         return Pose((x, y, z), math.radians(self.yaw_deg))
 
 
-class Boundary(Protocol):
-    """One barrier in the world frame, scaled to metres. The robot's centre keeps it positive."""
-
-    box: Array
-    """The corners of a box around the forbidden side, shape (2, 3)."""
-    cost: float
-    """The work of one `clearance` point, in kernel evaluations."""
-
-    def clearance(self, points: Array) -> Array: ...
-
-    def jet(self, point: Array) -> tuple[float, Array, Array]:
-        """The clearance with its gradient and Hessian."""
-
-
-class Wall:
-    """The plane where coordinate `axis` equals `at`; `side` is +1 if free space lies above it."""
-
-    cost = 1.0
-
-    def __init__(self, axis: int, at: float, side: int) -> None:
-        self._axis, self._at, self._side = axis, at, side
-        self._normal = side * np.eye(3)[axis]
-        self._flat = np.zeros((3, 3))
-        self.box = np.array([[-np.inf] * 3, [np.inf] * 3])
-        self.box[int(side > 0), axis] = at
-
-    def clearance(self, points: Array) -> Array:
-        return self._side * (points[:, self._axis] - self._at)
-
-    def jet(self, point: Array) -> tuple[float, Array, Array]:
-        return self._side * (point[self._axis] - self._at), self._normal, self._flat
-
-
-class PlacedBarrier:
-    """One part of an obstacle's model, at the obstacle's pose."""
-
-    def __init__(self, barrier: Barrier, pose: Pose) -> None:
-        self._barrier = barrier
-        self._rotation = pose.rotation
-        self._position = np.array(pose.position)
-        self._scale = 1.0 / barrier.slope
-        bounds = np.clip(barrier.bounds, -1e6, 1e6)
-        corners = pose.to_world(np.array(list(product(*bounds.T))))
-        self.box = np.array([corners.min(axis=0), corners.max(axis=0)])
-        size = len(barrier.posterior.centres)
-        # The variance takes size² multiplications, each far cheaper than a kernel evaluation.
-        self.cost = size * (1 + size / 30) if barrier.variance_weight else float(size)
-
-    def h(self, points: Array) -> Array:
-        """In the model's own units."""
-        local = np.empty((len(points), 3))
-        _to_local(points, self._rotation, self._position, local)
-        return self._barrier.h(local)
-
-    def clearance(self, points: Array) -> Array:
-        h = self.h(points)
-        return h if self._scale == 1.0 else h * self._scale
-
-    def jet(self, point: Array) -> tuple[float, Array, Array]:
-        local = np.empty((1, 3))
-        _to_local(point[None], self._rotation, self._position, local)
-        h, gradient, hessian = self._barrier.jet(local[0])
-        _to_world(gradient, hessian, self._rotation, self._scale)
-        return h * self._scale, gradient, hessian
-
-
 class Scene:
     """Obstacles with an optional floor (a height) and room (two corners), for a robot of `radius`.
 
     The models already include their own radius; `radius` sets back the floor and the walls.
+    A model of a whole room has a floor of its own. Where that is the stated floor, it is a boundary
+    like the plane, and like the plane it is left out of `h` and `distance`.
     """
 
     def __init__(
@@ -118,18 +56,21 @@ class Scene:
         floor: float | None = None,
         room: Array | None = None,
         radius: float = 0.0,
+        keep_off_floor: bool = True,
     ) -> None:
         self.obstacles = tuple(obstacles)
         self.floor, self.room, self.radius = floor, room, radius
-        self.barriers = [
-            PlacedBarrier(part, obstacle.pose)
-            for obstacle in self.obstacles
-            for part in obstacle.model.parts
-        ]
+        self.barriers: list[PlacedBarrier] = []
+        self._geometries: list[tuple[Geometry, Pose]] = []
+        floors = [part for obstacle in self.obstacles for part in self._place(obstacle)]
+        self._above_floor = len(self.barriers)
         self.limits = np.array([[-np.inf] * 3, [np.inf] * 3]) if room is None else room.copy()
         """The box that the floor and the walls leave for the robot's centre."""
-        if floor is not None:
+        if not keep_off_floor:
+            self.limits[0, 2] = -np.inf
+        elif floor is not None:
             self.limits[0, 2] = max(self.limits[0, 2], floor)
+            self.barriers += floors
         self.limits += [[radius], [-radius]]
         self.walls = [
             Wall(axis, at, side)
@@ -142,10 +83,7 @@ class Scene:
 
     def without_floor(self) -> "Scene":
         """The scene for take-off and landing."""
-        room = None if self.room is None else self.room.copy()
-        if room is not None:
-            room[0, 2] = -np.inf
-        return Scene(self.obstacles, None, room, self.radius)
+        return Scene(self.obstacles, self.floor, self.room, self.radius, keep_off_floor=False)
 
     def near(self, point: Array, reach: float) -> list[Boundary]:
         """The boundaries that may lie within `reach` of `point`."""
@@ -164,21 +102,47 @@ class Scene:
 
     def h(self, point: Array) -> float:
         """The least h of the obstacles around `point`; infinite if the scene has none."""
-        if not self.barriers or not np.isfinite(point).all():
-            return math.nan if self.barriers else math.inf
-        distances = _distances_to_boxes(self._boxes[: len(self.barriers)], point)
+        if not self._above_floor or not np.isfinite(point).all():
+            return math.nan if self._above_floor else math.inf
+        distances = _distances_to_boxes(self._boxes[: self._above_floor], point)
         around = np.flatnonzero(distances <= distances.min() + 1.0)
         return min(float(self.barriers[i].h(point[None])[0]) for i in around)
 
     def distance(self, points: Array) -> Array:
         """The exact distance from each point to the obstacles' true geometry."""
         least = np.full(len(points), np.inf)
-        for obstacle in self.obstacles:
-            geometry, local = obstacle.model.geometry, obstacle.pose.to_local(points)
+        for geometry, pose in self._geometries:
+            local = pose.to_local(points)
             closer = _box_distances(geometry.bounds, local) < least
             if closer.any():
                 least[closer] = np.minimum(least[closer], geometry.distance(local[closer]))
         return least
+
+    def _place(self, obstacle: Obstacle) -> list[PlacedBarrier]:
+        """Add an obstacle's barriers and geometry, but for its floor, whose parts are returned."""
+        model, pose, floors = obstacle.model, obstacle.pose, []
+        geometry = model.geometry
+        parts = [PlacedBarrier(part, pose) for part in model.parts]
+        if self.floor is not None and model.audit.coverage.slabs:
+            free_at = self.floor + _FLOOR_LAYER + model.radius + 0.03
+            floors = [part for part in parts if _is_floor(part, self.floor, free_at)]
+            if floors:
+                geometry = _above(geometry, self.floor + _FLOOR_LAYER - pose.position[2])
+        self.barriers += [part for part in parts if part not in floors]
+        if len(geometry.vertices):
+            self._geometries.append((geometry, pose))
+        return floors
+
+
+def _is_floor(part: PlacedBarrier, floor: float, free_at: float) -> bool:
+    """Whether most of the part lies below `floor`, and it ends below the height `free_at`."""
+    x, y, z = part.box.mean(axis=0)
+    return bool(z < floor and part.clearance(np.array([[x, y, free_at]]))[0] > 0)
+
+
+@lru_cache(maxsize=4)  # a campaign builds the same scene for each flight
+def _above(geometry: Geometry, height: float) -> Geometry:
+    return select(geometry, geometry.vertices[:, 2] <= height)[1]
 
 
 @njit(cache=True)
@@ -202,27 +166,3 @@ def _distances_to_boxes(boxes: Array, point: Array) -> Array:
 @njit("i8[::1](f8[:, :, ::1], f8[::1], f8)", cache=True)
 def _within(boxes: Array, point: Array, reach: float) -> Indices:
     return np.flatnonzero(_distances_to_boxes(boxes, point) < reach)
-
-
-# These two work in place: NumPy's overhead, or numba's for a new array, would outweigh the GP.
-
-
-@njit("void(f8[:, :], f8[:, ::1], f8[::1], f8[:, ::1])", cache=True)
-def _to_local(points: Array, rotation: Array, position: Array, local: Array) -> None:
-    for n in range(len(points)):
-        for j in range(3):
-            local[n, j] = 0.0
-            for i in range(3):
-                local[n, j] += (points[n, i] - position[i]) * rotation[i, j]
-
-
-@njit("void(f8[::1], f8[:, ::1], f8[:, ::1], f8)", cache=True)
-def _to_world(gradient: Array, hessian: Array, turn: Array, scale: float) -> None:
-    first, second = gradient.copy(), hessian.copy()
-    gradient[:], hessian[:] = 0.0, 0.0
-    for i in range(3):
-        for j in range(3):
-            gradient[i] += scale * turn[i, j] * first[j]
-            for k in range(3):
-                for m in range(3):
-                    hessian[i, m] += scale * turn[i, j] * second[j, k] * turn[m, k]

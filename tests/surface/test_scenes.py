@@ -13,7 +13,7 @@ from crazysafe.surface.clearance import Clearance
 from crazysafe.surface.fit import fit_model
 from crazysafe.surface.model_file import save_model
 from crazysafe.surface.slabs import find_slabs
-from tests.flying import world_with
+from tests.flying import dry_run, true_path, world_with
 from tools import furniture
 from tools.furniture import block, join, placed, shell
 
@@ -51,8 +51,7 @@ def test_a_closed_room_is_proved_free_inside_and_flyable(room, tmp_path):
     save_model(room, tmp_path / "room.npz")
     loaded = crazysafe.load_model(tmp_path / "room.npz")
     assert loaded.audit == room.audit
-    walls = {"min": (-1.3, -1.3, 0), "max": (1.3, 1.3, 2)}
-    world = world_with([loaded], (-0.8, 0, 1), (0.8, 0, 1), room=walls)
+    world = world_with([loaded], (-0.8, 0, 1), (0.8, 0, 1))
     assert all(each.reached and not each.contact for each in run_campaign(world, range(3)))
 
     # Here the filter is told of no wall but those of the model.
@@ -64,6 +63,22 @@ def test_a_closed_room_is_proved_free_inside_and_flyable(room, tmp_path):
             position += 0.02 * velocity
             least = min(least, room.geometry.distance(position)[0])
         assert (least > RADIUS) == filtered
+
+
+@pytest.mark.parametrize("filtered", [True, False])
+def test_a_drone_takes_off_from_a_rooms_own_floor_and_lands_on_it(room, filtered):
+    world = world_with([room], (-0.8, 0, 0.3), (0.9, 0, 0.3))
+    world.check_start()
+    summary, log = dry_run(world, filtered)
+    gap = room.geometry.distance(true_path(log[log.phase == "mission"])).min() - RADIUS
+    assert (gap > 0) == filtered == summary.succeeded == (summary.min_h > 0)
+    assert log.true_z[0] == 0 and log.true_z[-1] < 0.02
+
+
+def test_a_rooms_floor_above_the_missions_is_an_obstacle(room):
+    world = world_with([crazysafe.Obstacle(room, (0, 0, 0.2))], (-0.8, 0, 1), (0.9, 0, 1))
+    with pytest.raises(InputError, match="the mission's floor"):
+        world.check_start()
 
 
 def test_a_solid_that_is_cut_stays_solid_and_has_no_groove(monkeypatch):
