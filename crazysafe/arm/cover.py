@@ -33,12 +33,15 @@ def cover(triangles: Array) -> Array:
     samples = _thin(pieces.reshape(-1, 3), spacing)
     centres, depths = _candidates(hull, samples, spacing)
     distances = cdist(centres, samples).astype(np.float32)
+    covers = []
     for overhang in OVERHANGS:
         radii = np.minimum(depths + overhang, _LARGEST)
         chosen = _set_cover(distances <= radii[:, None])
+        covers.append((np.round(centres[chosen], 4), radii[chosen]))
         if len(chosen) <= _FEW:
-            break
-    return _fit_radii(np.round(centres[chosen], 4), radii[chosen], pieces)
+            return _fit_radii(*covers[-1], pieces)
+    # A large shape needs many in any case, so a looser cover must at least halve their number.
+    return _fit_radii(*next(each for each in covers if len(each[1]) <= 2 * len(chosen)), pieces)
 
 
 def cover_segment(start: Array, end: Array, radius: float) -> Array:

@@ -14,8 +14,6 @@ from crazysafe.arrays import Array, Indices
 
 
 class Bodies(NamedTuple):
-    """The first arguments of the loops."""
-
     parents: Indices
     drivers: Indices
     slides: Indices
@@ -66,16 +64,9 @@ def _multiply(left: Array, right: Array, out: Array) -> None:
 
 
 @njit(cache=True)
-def transforms(
-    parents: Indices,
-    drivers: Indices,
-    slides: Indices,
-    origins: Array,
-    axes: Array,
-    gears: Array,
-    q: Array,
-) -> Array:
+def transforms(bodies: Bodies, q: Array) -> Array:
     """World from body for the base and every moving body, shape (B + 1, 4, 4)."""
+    parents, drivers, slides, origins, axes, gears = bodies
     out, joint = np.empty((len(parents) + 1, 4, 4)), np.empty((4, 4))
     out[0] = np.eye(4)
     for b in range(len(parents)):
@@ -102,18 +93,9 @@ def to_world(placed: Array, owners: Indices, points: Array) -> Array:
 
 
 @njit(cache=True)
-def jacobians(
-    parents: Indices,
-    drivers: Indices,
-    slides: Indices,
-    origins: Array,
-    axes: Array,
-    gears: Array,
-    placed: Array,
-    owners: Indices,
-    points: Array,
-) -> Array:
+def jacobians(bodies: Bodies, placed: Array, owners: Indices, points: Array) -> Array:
     """Linear over angular velocity by q̇, in world axes, at world `points`; shape (n, 6, N)."""
+    parents, drivers, slides, _, axes, gears = bodies
     out, directions = np.zeros((len(points), 6, drivers.max() + 1)), np.zeros((len(parents), 3))
     for b in range(len(parents)):
         for i in range(3):

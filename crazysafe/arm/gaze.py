@@ -3,6 +3,7 @@
 import math
 
 import numpy as np
+from scipy.spatial.distance import cdist
 
 from crazysafe.arm.memory import Memory
 from crazysafe.arm.reference import LEVER, joint_velocity
@@ -40,18 +41,19 @@ class Gaze:
     def _aim(self, pose: Array, jacobian: Array) -> tuple[Array, Array, float]:
         """The turn to make, a Jacobian that leaves the roll about z free, and the angle."""
         axis, aim = pose[:3, 2], self._update_subject(pose[:3, 3]) - pose[:3, 3]
-        across = np.cross(axis, aim)
+        x, y, z = axis.tolist()
+        across = np.array(((0, -z, y), (z, 0, -x), (-y, x, 0))) @ aim  # np.cross is far slower
         angle = math.atan2(math.hypot(*across), axis @ aim)
         spin = across * min(_FEEDBACK * angle, _FASTEST) / max(math.hypot(*across), 1e-9)
         rows = jacobian.copy()
-        rows[3:] -= np.outer(axis, axis @ jacobian[3:])
+        rows[3:] -= axis[:, None] * (axis @ jacobian[3:])
         return LEVER * spin, rows, angle
 
     def _update_subject(self, tip: Array) -> Array:
         way = self._goal - tip
         heading = way / max(math.hypot(*way), _AHEAD)
         points = self._memory.points[:: 1 + len(self._memory) // 500]
-        gaps = np.linalg.norm(points - (tip + _AHEAD * heading), axis=1)
+        gaps = cdist((tip + _AHEAD * heading)[None], points)[0]
         if (nearest := gaps.min(initial=math.inf)) < _HORIZON:
             subject = points[gaps < nearest + _PATCH].mean(axis=0)
         else:

@@ -57,24 +57,24 @@ class Kinematics:
     def link_pose(self, q: Array, link: str | None = None) -> Array:
         """World from link, shape (4, 4); by default for the tip."""
         body, body_from_link = self.mounts[link or self.tip]
-        return frames.transforms(*self._bodies, q)[body] @ body_from_link
+        return frames.transforms(self._bodies, q)[body] @ body_from_link
 
     def tip_motion(self, q: Array) -> tuple[Array, Array]:
         """The tip's pose, and its Jacobian (6, N): linear over angular velocity, in world axes."""
-        placed, (body, body_from_link) = frames.transforms(*self._bodies, q), self.mounts[self.tip]
+        placed, (body, body_from_link) = frames.transforms(self._bodies, q), self.mounts[self.tip]
         position = frames.to_world(placed, *self.tip_point)
-        jacobian = frames.jacobians(*self._bodies, placed, self.tip_point.bodies, position)
+        jacobian = frames.jacobians(self._bodies, placed, self.tip_point.bodies, position)
         return placed[body] @ body_from_link, jacobian[0]
 
     def positions(self, q: Array, points: Points) -> Array:
         """The points in the world frame, shape (n, 3)."""
-        return frames.to_world(frames.transforms(*self._bodies, q), *points)
+        return frames.to_world(frames.transforms(self._bodies, q), *points)
 
     def motions(self, q: Array, points: Points) -> tuple[Array, Array]:
         """The points in the world frame, and their derivatives by q, shape (n, 3, N)."""
-        placed = frames.transforms(*self._bodies, q)
+        placed = frames.transforms(self._bodies, q)
         world = frames.to_world(placed, *points)
-        return world, frames.jacobians(*self._bodies, placed, points.bodies, world)[:, :3]
+        return world, frames.jacobians(self._bodies, placed, points.bodies, world)[:, :3]
 
     def random_joints(self, rng: np.random.Generator, around: Array) -> Array:
         """Within the limits, and within half a turn (or 3.14 m) of `around`."""

@@ -3,8 +3,8 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import lru_cache
 from typing import NamedTuple
+from weakref import WeakKeyDictionary
 
 import igl
 import numpy as np
@@ -17,6 +17,7 @@ from crazysafe.geometry.shape import Geometry
 RAYS = 1200
 _GOLDEN_ANGLE = math.pi * (3 - math.sqrt(5))
 _NORMAL_BASE = 0.03  # m; a normal errs as if estimated from points this far apart
+_TREES: WeakKeyDictionary[Geometry, igl.AABB] = WeakKeyDictionary()
 
 
 class Scan(NamedTuple):
@@ -96,11 +97,11 @@ def _cast(geometry: Geometry, origin: Array, rays: Array, ranges: Array) -> tupl
     return found, faces
 
 
-@lru_cache(maxsize=128)
 def _tree(geometry: Geometry) -> igl.AABB:
-    tree = igl.AABB()
-    tree.init(geometry.vertices, geometry.faces)
-    return tree
+    if geometry not in _TREES:
+        _TREES[geometry] = igl.AABB()
+        _TREES[geometry].init(geometry.vertices, geometry.faces)
+    return _TREES[geometry]
 
 
 def _unit(vectors: Array) -> Array:

@@ -1,6 +1,5 @@
 """`crazysafe arm`"""
 
-import math
 from contextlib import nullcontext
 from dataclasses import asdict
 from pathlib import Path
@@ -19,7 +18,6 @@ from crazysafe.cli.output import (
 from crazysafe.errors import InputError
 
 if TYPE_CHECKING:
-    from crazysafe.mission.arm_run import ArmSummary
     from crazysafe.mission.log import Event
 
 
@@ -41,6 +39,7 @@ def command(
     from crazysafe.mission.arm_schema import load_arm_mission
     from crazysafe.mission.arm_world import ArmWorld
     from crazysafe.mission.files import find_mission
+    from crazysafe.mission.summary_rows import summary_rows
 
     source, plan = find_mission(mission), load_arm_mission(mission)
     if full:
@@ -56,28 +55,9 @@ def command(
     if as_json:
         print_json(asdict(summary))
     else:
-        print_table(_table(summary))
+        print_table(summary_rows(asdict(summary)))
     raise typer.Exit(0 if summary.succeeded else 1)
 
 
 def _tell(event: "Event") -> None:
     note(f"{event.t:6.2f} s  {event.message}")
-
-
-def _table(summary: "ArmSummary") -> dict[str, str]:
-    rows = {
-        "Goal": "reached" if summary.goal_reached else "not reached",
-        "Contact": "YES" if summary.contact else "none",
-    }
-    if summary.closest_link:
-        rows["Closest approach"] = f"{summary.min_clearance_m:.3f} m, by {summary.closest_link}"
-    if not math.isnan(summary.min_h):
-        rows["Least h"] = f"{summary.min_h:.3f}"
-    times = "{p50:.2f} ms median, {p99:.2f} ms p99, {max:.2f} ms at most"
-    rows["Compute time"] = times.format(**summary.compute_ms)
-    if not math.isnan(summary.mean_query_ms):
-        rows["Barrier query"] = f"{summary.mean_query_ms:.3f} ms on average"
-    if summary.datasets:
-        rows["Local datasets"] = f"{summary.datasets}, {summary.mean_train_ms:.1f} ms to train each"
-    rows["Duration"] = f"{summary.duration_s:.1f} s"
-    return rows | ({"Aborted": summary.aborted} if summary.aborted else {})
