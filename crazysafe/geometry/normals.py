@@ -41,10 +41,11 @@ def oriented_points(
     front, back = _escapes(geometry, points, normals, rng)
     normals[back > front] *= -1
     # A sheet is open to both sides, so only its neighbours can say which is the front.
-    sheet = np.minimum(front, back) > 0.25 * np.maximum(front, back)
+    balance = np.minimum(front, back) / np.maximum(np.maximum(front, back), 1)
+    sheet = np.median(balance[_neighbours(points)], axis=1) > 0.6
     if sheet.sum() > _NEIGHBOURS:
         normals[sheet] = orient(points[sheet], normals[sheet])
-    seen = front + back > 0
+    seen = np.where(sheet, front + back > 0, np.abs(front - back) > 1)
     return points[seen], normals[seen]
 
 

@@ -5,7 +5,7 @@ import pytest
 
 from crazysafe.gp.envelope import Envelope
 from crazysafe.gp.kernels import Kernel
-from crazysafe.gp.posterior import fitc
+from crazysafe.gp.posterior import exact, fitc
 from crazysafe.surface.barrier import Barrier
 
 LENGTHS = (0.5, 0.8, 0.35)
@@ -38,8 +38,8 @@ def points():
 
 def test_the_compiled_kernel_is_as_exact_as_the_proof_assumes(gp):
     points = np.geomspace(1e-9, 1e4, 3000)[:, None] * (0.6, -0.3, 0.2) + gp.centres[0]
-    exact = dense_kernel(gp.kernel, points.astype(np.longdouble), gp.centres)
-    error = np.abs(gp.kernel.matrix(points, gp.centres) - exact).max()
+    dense = dense_kernel(gp.kernel, points.astype(np.longdouble), gp.centres)
+    error = np.abs(gp.kernel.matrix(points, gp.centres) - dense).max()
     assert error < 10 * np.finfo(float).eps * gp.kernel.variance
 
 
@@ -71,7 +71,10 @@ def test_repeated_centres_change_nothing(gp, points):
 
 
 @pytest.mark.parametrize("weight", [0.0, 4.0, -1.0])
-def test_the_jet_matches_finite_differences_even_on_a_centre(gp, points, weight):
+@pytest.mark.parametrize("full", [False, True])
+def test_the_jet_matches_finite_differences_even_on_a_centre(gp, points, weight, full):
+    if full:
+        gp = exact(gp.kernel, 0.4, gp.inputs[:70], labels(gp.inputs[:70]), gp.noise[:70])
     barrier, steps = Barrier(gp, weight, offset=0.1), 1e-6 * np.eye(3)
     expected = gp.mean(points) + weight * gp.variance(points) - 0.1
     assert barrier.h(points) == pytest.approx(expected)

@@ -74,18 +74,6 @@ def test_likelihood_mean_variance_and_their_derivatives_match_gpy(start, centres
             assert hessian == pytest.approx((ahead[k] - behind[k]) / 2e-5, abs=1e-3)
 
 
-def test_the_jet_of_h_matches_finite_differences_even_on_a_centre(start, centres):
-    gp = train(start, INPUTS, TARGETS, centres, 0).posterior
-    barrier, steps = Barrier(gp, 4.0), 1e-6 * np.eye(3)
-    for point in [*POINTS[:3], gp.centres[0], gp.centres[-1]]:
-        h, gradient, hessian = barrier.jet(point)
-        slopes = (barrier.h(point + steps) - barrier.h(point - steps)) / 2e-6
-        bends = [(barrier.jet(point + s)[1] - barrier.jet(point - s)[1]) / 2e-6 for s in steps]
-        assert h == pytest.approx(barrier.h(point[None])[0])
-        assert gradient == pytest.approx(slopes, abs=1e-6)
-        assert hessian == pytest.approx(np.array(bends), abs=2e-3)
-
-
 def test_training_does_at_least_as_well_as_gpy_and_moves_the_pseudo_inputs(start, centres):
     trained, model = (
         train(start, INPUTS, TARGETS, centres, 15),

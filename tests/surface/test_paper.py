@@ -3,6 +3,7 @@
 from dataclasses import replace
 from pathlib import Path
 
+import igl
 import numpy as np
 import pytest
 import trimesh
@@ -11,6 +12,7 @@ from matplotlib.image import imread
 import crazysafe
 from crazysafe.geometry.bunny import load_bunny
 from crazysafe.geometry.export import save_mesh
+from crazysafe.geometry.load import load_geometry
 from crazysafe.geometry.sampling import sample_surface
 from crazysafe.geometry.shape import Geometry
 from crazysafe.mission.files import load_mission
@@ -138,6 +140,14 @@ def test_inner_samples_do_not_poke_through_a_thin_part():
     inside = (np.abs(inputs) < (0.2, 0.2, 0.005)).all(axis=1)
     assert inside[labels == -1].all()
     assert not inside[labels == 1].any()
+
+
+@pytest.mark.parametrize("as_cloud", [False, True])
+def test_the_bunnys_holes_and_ears_put_no_sample_on_the_wrong_side(data, as_cloud):
+    bunny = load_geometry(data / "stanford-bunny.obj", up="y", height=0.55)
+    inputs, labels = on_geometry(Geometry(bunny.vertices) if as_cloud else bunny, 0.022, (700,) * 3)
+    inside = igl.fast_winding_number(bunny.vertices, bunny.faces, inputs) > 0.5
+    assert np.sum(inside[labels == 1]) + np.sum(~inside[labels == -1]) <= 2
 
 
 def test_samples_along_given_normals_have_the_papers_labels():
