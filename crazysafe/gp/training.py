@@ -98,7 +98,7 @@ class _Objective:
         places = np.empty(0) if centres is None else centres.ravel()
         centre_step = _CENTRE_STEP * min(kernel.lengths) * math.sqrt(len(places) / 3)
         self._steps = np.repeat([1.0, _RATIO_STEP, centre_step], [axes, 1, len(places)])
-        limits = [np.log(ranges.length), np.log(ranges.noise_ratio), (-np.inf, np.inf)]
+        limits = np.vstack([np.log([ranges.length, ranges.noise_ratio]), [-np.inf, np.inf]])
         low, high = np.repeat(limits, [axes, 1, len(places)], axis=0).T
         logs = np.log([*kernel.lengths[:axes], start.noise / kernel.variance])
         self.start = np.clip(np.concatenate([logs, places]), low, high) / self._steps
