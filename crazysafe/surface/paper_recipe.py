@@ -100,6 +100,11 @@ def _ranges(settings: FitSettings, offset: float, weight: float) -> Ranges:
 def _enclosing(barrier: Barrier, clearance: Clearance, progress: Progress) -> tuple[Barrier, Audit]:
     """Offset the barrier, and measure the slope at which h / slope does not overstate clearance."""
     barrier, result = enclose(barrier, clearance, progress)
+    if barrier.offset >= 0.9 * barrier.variance_weight * barrier.posterior.kernel.variance:
+        raise InputError(
+            "the samples are too far apart: the offset that encloses the geometry blocks all "
+            "other space too; raise --samples or --sample-offset, or use --recipe distance"
+        )
     rng = np.random.default_rng(3)
     points = clearance.scatter(lambda level: 1e9 * ((level > 0) & (level < BAND)), 15_000, rng)
     rises = barrier.h(points) / (np.maximum(clearance(points), 0.0) + OVERSTATEMENT)

@@ -125,6 +125,7 @@ def test_the_options_reach_the_model_and_its_summary(cli, ball):
         ("--recipe paper --variance-weight 0", "keeps h positive"),
         ("--recipe paper --iterations -1", "--iterations"),
         ("--recipe paper --radius 0.001", "radius"),
+        ("--recipe paper --samples 20 10 10 --sample-offset 0.0001", "blocks all"),
         ("--recipe paper --height 6", "--recipe distance"),
     ],
 )
