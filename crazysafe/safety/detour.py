@@ -29,7 +29,7 @@ _MAX_CELLS = 250_000
 """A search gives up after testing this many cells of one grid."""
 _MAX_SWEEP = 4.0
 """A detour stays within this distance of the box around its two ends, m."""
-_CHUNK = 64
+_CHUNK = 12
 _WORK_PER_TICK = 2.5e6
 """In kernel evaluations: two or three milliseconds."""
 _STEP_OVERHEAD = 1.5e5

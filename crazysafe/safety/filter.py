@@ -3,6 +3,7 @@
 import math
 import warnings
 from collections.abc import Sequence
+from typing import cast
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -54,9 +55,10 @@ class SafetyFilter:
             _require("floor", floor, -1e6, 1e6)
         corners = None if room is None else as_points(room, "room")
         if corners is not None and (len(corners) != 2 or not np.all(corners[0] < corners[1])):
-            raise InputError(f"room must be its lowest and its highest corner, not {room}")
+            raise InputError(f"room must be its lowest and its highest corner, not {room!r}")
 
-        listed = obstacles if isinstance(obstacles, list | tuple) else [obstacles]
+        many = isinstance(obstacles, Sequence) and not isinstance(obstacles, str)
+        listed = cast("Sequence[Model | Obstacle]", obstacles if many else [obstacles])
         placed = [each if isinstance(each, Obstacle) else Obstacle(each) for each in listed]
         if any(each.model.audit.verdict == "failed" for each in placed):
             warnings.warn("a model failed its audit: h ≥ 0 does not mean clear", stacklevel=2)
