@@ -1,6 +1,6 @@
 """The time of a whole-arm step and of local training, each beside its target and the paper's.
 
-Times are the thread's CPU time, so other work on the machine counts for little.
+Times are the thread's CPU time, so waiting for a core does not count.
 """
 
 import time
