@@ -32,9 +32,10 @@ def portable_path(path: Path, folder: Path) -> str:
     if path.parent == shipped("models").resolve():
         return SHIPPED_PREFIX + path.name.removesuffix(_MODEL_SUFFIX)
     try:
-        return Path(os.path.relpath(path, folder.resolve())).as_posix()
+        written = Path(os.path.relpath(path, folder.resolve())).as_posix()
     except ValueError:  # on another Windows drive
         return path.as_posix()
+    return f"./{written}" if written[0].isspace() else written  # the reader trims every value
 
 
 def _shipped_models() -> dict[str, Path]:

@@ -4,7 +4,7 @@ from contextlib import suppress
 from pathlib import Path
 
 import pytest
-from hypothesis import given, settings
+from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 from crazysafe import InputError
@@ -175,6 +175,7 @@ points = st.tuples(*[st.floats(-100, 100)] * 3)
 
 @seeded
 @given(st.text("a é椅#:'\"[,-1", min_size=1), points, st.lists(points, min_size=1), st.booleans())
+@example(name=" ", start=(0, 0, 0), waypoints=[(0, 0, 0)], detours=True)
 def test_what_is_saved_loads_unchanged(folder, name, start, waypoints, detours):
     model = folder / f"{name}.npz"
     model.touch()
