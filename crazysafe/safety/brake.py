@@ -32,7 +32,7 @@ _SLOW_LAG = 0.17
 """s. The longest lag, plus the delay that the predictor may have missed."""
 _WEAK_GAIN = 0.75
 """The share of its braking that the weakest drone delivers in a tail wind."""
-_DOUBT = 0.011
+_DOUBT = 0.016
 """m for each m/s²."""
 _DOUBT_MEMORY, _DOUBT_TIME = 0.3, 0.2
 """How long doubt takes to fade, and to build up along a path, s."""

@@ -13,8 +13,8 @@ K0, K1 = 15.0, 8.0
 
 _DEEPEST = -0.12
 """m. Backing out from deeper than this is no more abrupt."""
-_SLACK_RATE = 6.0
-"""How fast the braking path may use up its slack, 1/s."""
+_SLACK_RATE = 3.5
+"""How fast the braking path may use up its slack, 1/s. At 6, the slowest drones oscillate."""
 _SWERVE, _SWERVE_GAIN = 1.0, 6.0
 """The most that a lack of slack adds to braking: m/s² at rest, and more for each m/s of closing."""
 

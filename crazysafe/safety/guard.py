@@ -33,6 +33,8 @@ PERIOD = 0.02
 
 _FIRM_SHARE = 0.7
 """The share of the margin that the braking path must keep; the QP aims for all of it."""
+_LEEWAY = 0.004
+"""The brake check acts only this far past where the QP aims, so that noise does not trip it, m."""
 _CALM, _CALM_SLOPE = 2.0, 25.0
 """With no slack, the nominal command is cut to this many m/s²; each metre of slack adds this."""
 _SHORTFALL = 0.015
@@ -108,7 +110,7 @@ class Guard:
             target, status = brake, "unsafe"
         target = _calm(target, brake, slack)
         # A command may leave the drone short of slack only if braking now would do no better.
-        needed = min(slack, 0.0)
+        needed = min(slack, -_LEEWAY)
 
         answer = project(target, rows)
         if answer is not None and self._slack(near, answer) >= needed:

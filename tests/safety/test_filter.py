@@ -27,6 +27,7 @@ def assert_within_limits(acceleration):
 
 def test_hostile_commands_on_a_foreign_plant_never_touch(chair):
     gaps = [attack(chair, seed, seconds=4) for seed in range(40)]
+    gaps += [attack(chair, seed) for seed in (1000039, 1000203)]  # plants that oscillate easily
     assert min(gaps) > 0 and np.median(gaps) < 0.1
 
 
