@@ -2,12 +2,15 @@
 
 from collections.abc import Sequence
 from functools import partial
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from crazysafe.errors import InputError
-from crazysafe.mission.trial import Outcome, fly_trial
+from crazysafe.mission.archive import Archive
+from crazysafe.mission.record import log_row
+from crazysafe.mission.trial import Outcome, draw_trial, fly_trial
 from crazysafe.mission.world import World
 from crazysafe.parallel import map_on_all_cores
 from crazysafe.progress import Progress, silent
@@ -23,12 +26,21 @@ def flight_seeds(seed: int, flights: int) -> range:
 def run_campaign(
     world: World, seeds: Sequence[int], filtered: bool = True, progress: Progress = silent
 ) -> list[Outcome]:
-    require_obstacles(world)
+    _require_obstacles(world)
     flight = partial(fly_trial, world, make_pilot=partial(World.pilot, filtered=filtered))
     return map_on_all_cores(flight, seeds, partial(progress, "Flying"))
 
 
-def require_obstacles(world: World) -> None:
+def log_flight(world: World, seed: int, filtered: bool, log: Path, source: Path) -> Outcome:
+    """Fly one flight of a campaign again, with its log. `source` is the mission's file."""
+    _require_obstacles(world)
+    about = {"kind": "drone", "filtered": filtered, "seed": seed}
+    with Archive(log, draw_trial(world, seed)[0].mission, about, [source]) as archive:
+        pilot = partial(World.pilot, filtered=filtered)
+        return fly_trial(world, seed, pilot, lambda tick: archive.write_row(log_row(world, tick)))
+
+
+def _require_obstacles(world: World) -> None:
     if not world.obstacles:
         raise InputError("a campaign flies at obstacles, and this mission has none")
 

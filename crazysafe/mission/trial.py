@@ -74,6 +74,21 @@ def draw_line(world: World, rng: np.random.Generator, speed: float) -> tuple[Arr
     raise InputError("found no free start and goal around the obstacles: is the room too small?")
 
 
+def draw_trial(world: World, seed: int) -> tuple[World, SimulatedDrone]:
+    """The world with a drawn route for its mission, and a drawn drone hovering at its start."""
+    rng = np.random.default_rng(seed)
+    speed, yaw = rng.uniform(*SPEEDS), rng.uniform(-math.pi, math.pi)
+    plant = draw_plant(rng, world.airframe.hover_thrust)
+    start, goal = draw_line(world, rng, speed)
+    drawn = {
+        "start": tuple(start.tolist()),
+        "waypoints": (tuple(goal.tolist()),),
+        "yaw_deg": math.degrees(yaw),
+    }
+    world = replace(world, mission=world.mission.model_copy(update={**drawn, "speed": speed}))
+    return world, SimulatedDrone(Quadrotor(plant, start, yaw, world.mission.floor), rng)
+
+
 def fly_trial(
     world: World,
     seed: int,
@@ -81,16 +96,9 @@ def fly_trial(
     on_tick: Callable[[Tick], None] | None = None,
 ) -> Outcome:
     """Fly from a hover to the goal. The pilot is told none of the drawn values."""
-    rng = np.random.default_rng(seed)
-    speed, yaw = rng.uniform(*SPEEDS), rng.uniform(-math.pi, math.pi)
-    plant = draw_plant(rng, world.airframe.hover_thrust)
-    start, goal = draw_line(world, rng, speed)
-    drawn = {"start": tuple(start), "waypoints": (tuple(goal),), "yaw_deg": math.degrees(yaw)}
-    world = replace(world, mission=world.mission.model_copy(update={**drawn, "speed": speed}))
-
+    world, drone = draw_trial(world, seed)
     pilot = make_pilot(world)
     pilot.begin_in_hover(world.airframe.hover_thrust)
-    drone = SimulatedDrone(Quadrotor(plant, start, yaw, world.mission.floor), rng)
     positions, aborted = [], None
     for tick in ticks(drone, pilot):
         positions.append(judged_position(tick))
@@ -101,7 +109,7 @@ def fly_trial(
         if pilot.phase != "mission" or aborted:
             break
     judged = judge(world, np.array(positions), [True] * len(positions))
-    aborted = aborted or pilot.aborted
+    aborted, speed = aborted or pilot.aborted, world.mission.speed
     return Outcome(seed, speed, judged.contact, pilot.goal_reached, judged.min_clearance_m, aborted)
 
 

@@ -19,6 +19,13 @@ def test_campaign_never_touches_arrives_and_is_not_timid(cli, chair_mesh):
     assert gap == pytest.approx(summary["clearance_m"]["min"], abs=0.002) and gap > 0
 
 
+def test_a_replay_never_overwrites_its_mission(cli, tmp_path):
+    text = "obstacles: [{model: 'shipped:chair'}]\nstart: [1, 0, 1]\nwaypoints: [[0, 1, 1]]"
+    (tmp_path / "m.yaml").write_text(text)
+    outcome = cli("campaign", "m.yaml", "--replay", 1, "--log", "m.yaml")
+    assert outcome.status == 2 and (tmp_path / "m.yaml").read_text() == text
+
+
 def test_the_same_flights_hit_without_the_filter(cli):
     outcome = cli("campaign", "chair-legs", "--flights", 15, "--seed", 3, "--no-filter", "--json")
     assert outcome.status == 1 and outcome.json["contacts"] >= 13

@@ -1,7 +1,5 @@
 """`crazysafe campaign`"""
 
-from contextlib import ExitStack
-from functools import partial
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -26,27 +24,18 @@ def command(
 ) -> None:
     """Fly many random simulated drones at a mission's obstacles, and count contacts."""
     from crazysafe.mission import campaign
-    from crazysafe.mission.files import load_mission
-    from crazysafe.mission.log import LogWriter
-    from crazysafe.mission.record import log_row
-    from crazysafe.mission.trial import fly_trial
+    from crazysafe.mission.files import find_mission, load_mission
     from crazysafe.mission.world import World
 
     if log is not None and replay is None:
         raise InputError("--log records one flight: name it with --replay SEED")
     world = World.load(load_mission(mission))
     seeds = campaign.flight_seeds(seed, flights) if replay is None else [replay]
-    with ExitStack() as stack:
-        if log is None:
-            progress = stack.enter_context(progress_bars())
+    if log is None:
+        with progress_bars() as progress:
             outcomes = campaign.run_campaign(world, seeds, not no_filter, progress)
-        else:
-            campaign.require_obstacles(world)
-            writer = stack.enter_context(LogWriter(log))
-            pilot = partial(World.pilot, filtered=not no_filter)
-            outcomes = [
-                fly_trial(world, seeds[0], pilot, lambda t: writer.write(log_row(world, t)))
-            ]
+    else:
+        outcomes = [campaign.log_flight(world, seeds[0], not no_filter, log, find_mission(mission))]
     summary = campaign.summarise(outcomes)
     (print_json if as_json else _show)(summary)
     raise typer.Exit(1 if summary["failures"] else 0)
