@@ -10,8 +10,7 @@ from crazysafe.arm.memory import Memory
 from crazysafe.arm.robot import Robot
 from crazysafe.arrays import Array
 from crazysafe.geometry.pose import Pose
-from crazysafe.gp import sums
-from crazysafe.safety.scene import PlacedBarrier
+from crazysafe.safety.boundaries import PlacedBarrier
 from crazysafe.surface.barrier import Barrier
 from crazysafe.surface.grid import padded
 
@@ -39,17 +38,6 @@ class Guarded:
         return self.robot.kinematics.positions(q, self.points)
 
 
-class _Placed(PlacedBarrier):
-    def tangents(self, points: Array) -> tuple[Array, Array]:
-        """The clearance and its gradient at every point."""
-        if self._barrier.variance_weight:
-            jets = [self.jet(point) for point in points]
-            return np.array([jet[0] for jet in jets]), np.array([jet[1] for jet in jets])
-        local = (points - self._position) @ self._rotation
-        h, gradients = sums.tangents(*self._barrier.mean_terms, local)
-        return h * self._scale, gradients @ (self._scale * self._rotation.T)
-
-
 class Surroundings:
     """The table at height `table`, and barriers. With a `memory`, these are learned from it."""
 
@@ -71,7 +59,7 @@ class Surroundings:
 
     def use(self, barriers: Iterable[tuple[Barrier, Pose]]) -> None:
         """Replace the barriers."""
-        self._barriers = [_Placed(barrier, pose) for barrier, pose in barriers]
+        self._barriers = [PlacedBarrier(barrier, pose) for barrier, pose in barriers]
         self._boxes = np.array([each.box for each in self._barriers]).reshape(-1, 2, 3)
 
     def conditions(self, q: Array) -> tuple[Array, Array]:
@@ -123,7 +111,7 @@ class Surroundings:
             least[close] = np.minimum(least[close], barrier.clearance(points[close]))
         return least
 
-    def _near(self, points: Array) -> list[_Placed]:
+    def _near(self, points: Array) -> list[PlacedBarrier]:
         """The barriers that may matter, the nearest one always among them."""
         if len(self._barriers) < 2:
             return self._barriers

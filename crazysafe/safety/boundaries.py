@@ -8,6 +8,7 @@ from numba import njit
 
 from crazysafe.arrays import Array
 from crazysafe.geometry.pose import Pose
+from crazysafe.gp import sums
 from crazysafe.surface.barrier import Barrier
 
 
@@ -75,6 +76,15 @@ class PlacedBarrier:
         h, gradient, hessian = self._barrier.jet(local[0])
         _to_world(gradient, hessian, self._rotation, self._scale)
         return h * self._scale, gradient, hessian
+
+    def tangents(self, points: Array) -> tuple[Array, Array]:
+        """The clearance and its gradient at every point."""
+        if self._barrier.variance_weight:
+            jets = [self.jet(point) for point in points]
+            return np.array([jet[0] for jet in jets]), np.array([jet[1] for jet in jets])
+        local = (points - self._position) @ self._rotation
+        h, gradients = sums.tangents(*self._barrier.mean_terms, local)
+        return h * self._scale, gradients @ (self._scale * self._rotation.T)
 
 
 # These two work in place: NumPy's overhead, or numba's for a new array, would outweigh the GP.
