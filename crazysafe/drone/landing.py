@@ -127,8 +127,8 @@ class Landing:
         if height < self._lowest - 0.02:
             self._lowest, self._still = height, 0.0
 
-        # `position` looks ahead, by 4 cm at this speed, so the drone is now about to touch.
-        if height < -0.025 or (height < _NEAR_GROUND and self._still > 0.5):
+        # `position` looks ahead, by 4.5 cm at this speed, so the drone is now about to touch.
+        if height < -0.032 or (height < _NEAR_GROUND and self._still > 0.5):
             self.arrived = True
         elif self._still > 2.0 and self._attempts < _ATTEMPTS:
             self.descending, self._stopping = False, 0.0

@@ -10,7 +10,7 @@ from crazysafe.arrays import Array
 
 _ACCELERATION = 2.0
 """m/s²"""
-_CORNER_JUMP = 0.3
+_CORNER_JUMP = 0.25
 """The largest step in the reference's velocity at a corner, m/s."""
 _SMOOTHING = 0.09
 """The time constant of each of two low-pass stages, which take the steps out of the command, s."""
@@ -67,7 +67,7 @@ class Route:
         corner = self.next_corner()
         lag = float((self._reference.position - drone) @ self._directions[corner - 1])
         # Be slow a little before the corner, or the smoothing would cut it.
-        early = 2 * _SMOOTHING * self._corner_speeds[corner]
+        early = 3 * _SMOOTHING * self._corner_speeds[corner]
         to_corner = max(self._marks[corner] - self._travelled - early, 0.0)
         freedom = min(max((self._leash - lag) / _SLOWING_ZONE, 0.0), 1.0)
         speed = min(

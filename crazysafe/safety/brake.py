@@ -28,8 +28,8 @@ MAX_WIDENING = 0.06
 ARC, TIME = 3, 4
 """A path has a row for each point: x, y, z, then the distance flown and the time taken."""
 
-_SLOW_LAG = 0.17
-"""s. The longest lag, plus the delay that the predictor may have missed."""
+_SLOW_LAG = 0.15
+"""s. With the predictor's dead time, it covers the longest lag and the longest delay."""
 _WEAK_GAIN = 0.75
 """The share of its braking that the weakest drone delivers in a tail wind."""
 _DOUBT = 0.016

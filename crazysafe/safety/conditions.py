@@ -8,8 +8,8 @@ from crazysafe.arrays import Array
 from crazysafe.safety.brake import ARC, MAX_WIDENING, WIDENING
 from crazysafe.safety.predictor import AHEAD_VELOCITY, DISTURBANCE, GAIN, LAG, VELOCITY
 
-K0, K1 = 15.0, 8.0
-"""The gains of the exponential CBF, in 1/s² and 1/s: poles at −3 and −5."""
+K0, K1 = 12.0, 7.0
+"""The gains of the exponential CBF, in 1/s² and 1/s: poles at −3 and −4."""
 
 _DEEPEST = -0.12
 """m. Backing out from deeper than this is no more abrupt."""

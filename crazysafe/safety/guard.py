@@ -35,7 +35,7 @@ _FIRM_SHARE = 0.7
 """The share of the margin that the braking path must keep; the QP aims for all of it."""
 _LEEWAY = 0.004
 """The brake check acts only this far past where the QP aims, so that noise does not trip it, m."""
-_CALM, _CALM_SLOPE = 2.0, 25.0
+_CALM, _CALM_SLOPE = 2.0, 9.0
 """With no slack, the nominal command is cut to this many m/s²; each metre of slack adds this."""
 _SHORTFALL = 0.015
 """This far short of slack, the nominal command no longer counts at all, m."""

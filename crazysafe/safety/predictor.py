@@ -3,7 +3,7 @@
 The model is a point mass whose acceleration a follows the command u after a delay and a lag,
 under a slowly changing disturbance d (wind, drag, an error in mass):
 
-    p' = v,    v' = a + d,    a' = (GAIN·u(t − delay) − a) / LAG
+    p' = v,    v' = a + d,    a' = (GAIN·u(t − delay − DEAD_TIME) − a) / LAG
 
 The look-ahead state p + LAG·v, v + LAG·(a + d) of that model is an exact double integrator,
 with acceleration GAIN·u + d. The barrier condition and the tracking controller work on it.
@@ -18,6 +18,9 @@ from crazysafe.arrays import Array
 
 LAG = 0.11
 """s. The middle of the Crazyflie's attitude (2ζ/ωn) and thrust lags, 0.07 to 0.145 s."""
+DEAD_TIME = 0.03
+"""s, added to the delay. A second-order attitude starts to move later than a first-order lag does,
+and without this the slowest drones oscillate against a surface."""
 GAIN = (0.9, 0.9, 1.0)
 """A Crazyflie reaches only part of a commanded tilt."""
 MAX_DELAY = 0.3
@@ -45,7 +48,9 @@ class Predictor:
         self._state = np.zeros((4, 3))
         self._state[POSITION] = np.nan
         self._seen = np.zeros(7)  # the last measurement, and how often it has repeated
-        self._commands = np.zeros((math.ceil(MAX_DELAY / period) + 2, 3))  # newest first
+        self._commands = np.zeros(
+            (math.ceil((MAX_DELAY + DEAD_TIME) / period) + 2, 3)
+        )  # newest first
 
     def observe(self, position: Array, velocity: Array, age: float | None = None) -> Array:
         """Take a measurement made `age` seconds ago; return the prediction, shape (6, 3).
@@ -61,7 +66,7 @@ class Predictor:
             velocity,
             -1.0 if age is None else age,
             self.period,
-            min(self.delay, MAX_DELAY),
+            min(self.delay, MAX_DELAY) + DEAD_TIME,
         )
 
     def record(self, command: Array) -> None:

@@ -4,7 +4,15 @@ import numpy as np
 import pytest
 
 from crazysafe.safety.detour import Job, find_detour
-from crazysafe.safety.predictor import DISTURBANCE, GAIN, LAG, POSITION, VELOCITY, Predictor
+from crazysafe.safety.predictor import (
+    DEAD_TIME,
+    DISTURBANCE,
+    GAIN,
+    LAG,
+    POSITION,
+    VELOCITY,
+    Predictor,
+)
 from crazysafe.safety.qp import project, project_softly
 from crazysafe.safety.scene import Obstacle, Scene
 
@@ -28,7 +36,7 @@ def test_distant_obstacles_are_left_out(chair):
 @pytest.mark.parametrize("delay", [0.0, 0.03, 0.1])
 def test_the_predictor_matches_its_model_and_learns_a_mass_error(delay):
     dt, wind = 0.0005, np.array([0.0, 0.0, 0.8])
-    predictor, late = Predictor(0.02, delay), round(delay / dt)
+    predictor, late = Predictor(0.02, delay), round((delay + DEAD_TIME) / dt)
     p, v, a = np.zeros((3, 3))
     commands, truth, predictions = [np.zeros(3)] * late, [], []
     for step in range(8000):
@@ -47,15 +55,16 @@ def test_the_predictor_matches_its_model_and_learns_a_mass_error(delay):
 
 
 def test_the_predictor_learns_wind_but_sheds_drag_on_slowing_down():
-    predictor, wind = Predictor(0.02, 0.0), np.array([0.0, 0.25, 0.0])
+    predictor, wind = Predictor(0.02, 0.04 - DEAD_TIME), np.array([0.0, 0.25, 0.0])
     p, v, a = np.zeros((3, 3))
-    learnt = []
+    learnt, commands = [], [np.zeros(3)] * 2
     for tick in range(400):
         prediction = predictor.observe(p, v, 0.0)
         learnt.append((v[0], *prediction[DISTURBANCE, :2]))
         command = 3 * (np.array([float(tick < 300), 0, 0]) - v)
         predictor.record(command)
-        a = a + (1 - np.exp(-0.02 / LAG)) * (GAIN * command - a)
+        commands.append(command)
+        a = a + (1 - np.exp(-0.02 / LAG)) * (GAIN * commands[tick] - a)
         p, v = p + 0.02 * v, v + 0.02 * (a + wind - 0.5 * v)
     speed, along, across = np.array(learnt).T
     assert (along[299], across[299]) == pytest.approx(
