@@ -39,6 +39,8 @@ _CALM, _CALM_SLOPE = 2.0, 9.0
 """With no slack, the nominal command is cut to this many m/s²; each metre of slack adds this."""
 _SHORTFALL = 0.015
 """This far short of slack, the nominal command no longer counts at all, m."""
+_WARINESS = 2.0
+"""It starts to fade at this many times the doubt, so that a drone which swings is not driven on."""
 _HUGE = 1e6
 _HOVER = np.zeros(3)
 
@@ -108,7 +110,7 @@ class Guard:
         rows, slack, unsafe = self._rows(near, brake, path)
         if unsafe:
             target, status = brake, "unsafe"
-        target = _calm(target, brake, slack)
+        target = _calm(target, brake, slack, self._doubt)
         # A command may leave the drone short of slack only if braking now would do no better.
         needed = min(slack, -_LEEWAY)
 
@@ -175,7 +177,7 @@ class Guard:
         )
 
 
-def _calm(target: Array, brake: Array, slack: float) -> Array:
+def _calm(target: Array, brake: Array, slack: float, doubt: float) -> Array:
     """Soften the nominal command near a surface, and fade it into braking when slack runs out.
 
     A hard push against a curved surface acts as a stiff spring along it, which a delayed drone
@@ -184,8 +186,9 @@ def _calm(target: Array, brake: Array, slack: float) -> Array:
     size, largest = math.hypot(*target.tolist()), _CALM + _CALM_SLOPE * max(slack, 0.0)
     if size > largest:
         target = target * (largest / size)
-    if slack < 0.0:
-        target = target + min(-slack / _SHORTFALL, 1.0) * (brake - target)
+    onset = _WARINESS * doubt
+    if slack < onset:
+        target = target + min((onset - slack) / (onset + _SHORTFALL), 1.0) * (brake - target)
     return target
 
 
