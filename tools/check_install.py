@@ -15,6 +15,7 @@ import sys
 import sysconfig
 import tempfile
 import venv
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 CHECKOUT = Path(__file__).resolve().parents[1]
@@ -64,9 +65,15 @@ def fly(crazysafe, *arguments):
     assert summary["goal_reached"] and not summary["contact"], summary
 
 
+def install_and_fly(source, folder):
+    scripts = install(source, folder)
+    fly(scripts / "crazysafe", "fly", "chair-legs", "--sim")
+    return scripts
+
+
 def use_everything(scripts):
     crazysafe = scripts / "crazysafe"
-    for mission in ("chair-diagonal", "chair-legs", "chair-headrest"):
+    for mission in ("chair-diagonal", "chair-headrest", "wand"):
         fly(crazysafe, "fly", mission, "--sim")
     fly(crazysafe, "arm", "arm-bunny-online")
 
@@ -92,12 +99,12 @@ def main():
         os.environ["XDG_CACHE_HOME"] = str(folder / "cache")
         run(*PIP, "wheel", "--no-deps", CHECKOUT)
         (wheel,) = folder.glob("crazysafe-*.whl")
-        use_everything(install(wheel, folder / "wheel"))
+        sources = {"wheel": wheel, "git": f"git+{CHECKOUT.as_uri()}"}
+        with ThreadPoolExecutor() as pool:  # the first flight of each compiles for half a minute
+            scripts, _ = pool.map(install_and_fly, sources.values(), map(folder.joinpath, sources))
+        print("The wheel and the git URL install and fly")
+        use_everything(scripts)
         print(f"{wheel.name}: the missions, the virtual drone and the window run")
-
-        scripts = install(f"git+{CHECKOUT.as_uri()}", folder / "git")
-        fly(scripts / "crazysafe", "fly", "chair-legs", "--sim")
-        print("git URL: installs and flies")
         os.chdir(CHECKOUT)
 
 
