@@ -12,6 +12,7 @@ if TYPE_CHECKING:
     from crazysafe.safety.filter import SafetyFilter
     from crazysafe.safety.guard import Decision
     from crazysafe.safety.obstacle import Obstacle
+    from crazysafe.safety.swarm import SwarmDecision, SwarmFilter
     from crazysafe.surface.fit.api import fit
     from crazysafe.surface.model import Model
     from crazysafe.surface.model_file import load_model
@@ -23,6 +24,8 @@ __all__ = [
     "Model",
     "Obstacle",
     "SafetyFilter",
+    "SwarmDecision",
+    "SwarmFilter",
     "fit",
     "load_model",
 ]
@@ -33,6 +36,8 @@ _HOMES = {
     "Model": "surface.model",
     "Obstacle": "safety.obstacle",
     "SafetyFilter": "safety.filter",
+    "SwarmDecision": "safety.swarm",
+    "SwarmFilter": "safety.swarm",
     "fit": "surface.fit.api",
     "load_model": "surface.model_file",
 }

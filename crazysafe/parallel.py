@@ -1,15 +1,16 @@
-"""Spreading independent runs over all cores."""
+"""Spreading independent runs over all cores, and waits over threads."""
 
 import multiprocessing
 import os
 import signal
 from collections.abc import Callable, Sequence
-from concurrent.futures import ProcessPoolExecutor
+from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 from typing import Any, TypeVar
 
 from threadpoolctl import threadpool_limits
 
 T = TypeVar("T")
+Item = TypeVar("Item")
 
 _WORTH_A_PROCESS = 20
 """Fewer items than this take less time than a worker needs to start."""
@@ -45,6 +46,15 @@ def map_on_all_cores(
     finally:
         if pool:
             pool.shutdown(cancel_futures=True)
+
+
+def map_on_threads(function: Callable[[Item], T], items: Sequence[Item]) -> list[T]:
+    """`function` of all items at once. An error is raised only when every call has ended."""
+    if len(items) < 2:
+        return list(map(function, items))
+    with ThreadPoolExecutor(len(items)) as pool:
+        futures = [pool.submit(function, each) for each in items]
+    return [each.result() for each in futures]
 
 
 def _adopt(function: Callable[[int], Any]) -> None:

@@ -63,7 +63,7 @@ def fly(name, model, log):
         return result
 
     pilot.step = timed_step
-    return fly_simulated(world, pilot, world.simulated_drone(0), writer, [], Controls()), ticks
+    return fly_simulated(world, [pilot], world.simulated_drones(0), writer, [], Controls()), ticks
 
 
 def surfaces(folder):

@@ -16,12 +16,19 @@ if TYPE_CHECKING:
     from crazysafe.drone.checklist import Check
     from crazysafe.logs.format import Event
     from crazysafe.runs.controls import Controls
-    from crazysafe.runs.drone.flight import Summary
     from crazysafe.runs.drone.link_flight import Operator
+    from crazysafe.runs.drone.summary import Summary
     from crazysafe.runs.drone.world import World
 
 Sim = Annotated[bool, typer.Option("--sim", help="A dry run in the simulator.")]
-Uri = Annotated[str | None, typer.Option(help="Fly this drone, as `crazysafe scan` lists it.")]
+Uris = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--uri",
+        help="Fly this drone, as `crazysafe scan` lists it. For a mission's `drones`, give it once "
+        "for each, or leave it out to use their `uri`s.",
+    ),
+]
 NoFilter = Annotated[
     bool, typer.Option("--no-filter", help="Fly the reference as it is, into the obstacle.")
 ]
@@ -41,9 +48,17 @@ Log = Annotated[
 ]
 
 
-def require_one_vehicle(sim: bool, uri: str | None) -> None:
-    if sim == (uri is not None):
-        raise InputError("give either --sim or --uri URI")
+def chosen_uris(world: "World", sim: bool, given: list[str] | None) -> list[str]:
+    """None for a simulation."""
+    uris = []
+    if not sim:
+        from crazysafe.runs.drone.hookup import uris_for
+
+        uris = uris_for(world, given or [])
+    if (sim and given) or not (sim or uris):
+        each = ", or give each of the drones its `uri`" * bool(world.mission.drones and not sim)
+        raise InputError(f"give either --sim or --uri URI{each}")
+    return uris
 
 
 def check_start(world: "World", sim: bool) -> None:

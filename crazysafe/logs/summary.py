@@ -14,6 +14,8 @@ def summary_rows(summary: Mapping[str, Any]) -> dict[str, str]:
         rows["Goal"] = "reached" if summary["goal_reached"] else "not reached"
     if "contact" in summary:
         rows["Contact"] = contact_text(summary)
+    if "breach" in summary:
+        rows["Separation"] = _separation_text(summary)
     times = summary.get("compute_ms")
     times = times if isinstance(times, Mapping) else {}
     for label, pattern, values in [
@@ -53,12 +55,22 @@ def contact_text(summary: Mapping[str, Any]) -> str:
     return f"unknown for {max(seconds, 0.1):.1f} s" if known else "unknown"  # type: ignore[type-var]
 
 
+def _separation_text(summary: Mapping[str, Any]) -> str:
+    verdict = {True: "BREACHED", False: "kept", None: "unknown at times"}.get(summary["breach"], "")
+    least = summary.get("min_separation")
+    if isinstance(least, int | float) and math.isfinite(least):
+        return f"{verdict}; at least {least:.2f} times the ellipsoid"
+    return verdict
+
+
 def intervention_text(entry: Mapping[str, Any]) -> str:
     where = "({:.2f}, {:.2f}, {:.2f})".format(*(round(x, 2) + 0.0 for x in entry["position"]))
+    who = f"{entry['drone']}: " if "drone" in entry else ""
     during = f", during {entry['command']}" if entry["command"] else ""
     return (
-        f"{entry['t_s']:6.2f} s  for {entry['duration_s']:.1f} s at {where}, near {entry['near']}"
-        f"{during}: up to {entry['deviation_m']:.2f} m and {entry['correction_m_s2']:.1f} m/s² "
+        f"{entry['t_s']:6.2f} s  {who}for {entry['duration_s']:.1f} s at {where}, "
+        f"near {entry['near']}{during}: "
+        f"up to {entry['deviation_m']:.2f} m and {entry['correction_m_s2']:.1f} m/s² "
         f"from what was asked{', with a detour' * entry['detour']}"
     )
 

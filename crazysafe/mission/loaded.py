@@ -1,9 +1,13 @@
-"""A drone mission, with the models and the stations that it names."""
+"""A drone mission, with the models and the stations that it names.
+
+Routes and starts are those of its `members`. A mission without `drones` is its own only member.
+"""
 
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import chain, repeat
 from pathlib import Path
 from typing import Self
 
@@ -19,6 +23,7 @@ from crazysafe.drone.trajectory import Trajectory
 from crazysafe.mission.schema import Mission, ObstacleEntry
 from crazysafe.mission.stations import load_stations
 from crazysafe.mission.trajectory_file import read_trajectory
+from crazysafe.safety.barriers.drones import Separation
 from crazysafe.safety.barriers.interface import Barrier
 from crazysafe.safety.obstacle import FASTEST, Obstacle
 from crazysafe.surface.model import Model
@@ -33,6 +38,10 @@ class LoadedMission:
     """None are known unless the mission names them, or the drone has told."""
     trajectory: Trajectory | None = None
     """The mission's, moved so as to begin at its start."""
+    trajectories: tuple[Trajectory | None, ...] = ()
+    """Likewise for each of its `drones`, if any has one."""
+    name: str = ""
+    """Of a member of a mission with `drones`."""
 
     @classmethod
     def load(cls, mission: Mission, read: Callable[[Path], Model] = load_model) -> Self:
@@ -42,7 +51,25 @@ class LoadedMission:
             tuple(_obstacle(entry, models[entry.model]) for entry in mission.obstacles),
             load_stations(mission),
             _load_trajectory(mission),
+            tuple(_load_trajectory(mission.of_drone(each)) for each in mission.drones),
         )
+
+    @cached_property
+    def members(self) -> tuple[Self, ...]:
+        """The mission as each of its drones has it."""
+        members = [
+            replace(self, mission=self.mission.of_drone(drone), trajectory=route, name=drone.name)
+            for drone, route in zip(
+                self.mission.drones, chain(self.trajectories, repeat(None)), strict=False
+            )
+        ]
+        for member in members:  # these are slow to work out, and the same for all
+            vars(member).update(sight=self.sight, shadows=self.shadows)
+        return tuple(members) or (self,)
+
+    @property
+    def separation(self) -> Separation:
+        return Separation(self.mission.separation.horizontal, self.mission.separation.vertical)
 
     def with_stations(self, stations: tuple[Station, ...]) -> Self:
         """The same mission among other base stations, which its file would then list."""

@@ -2,14 +2,27 @@
 
 import math
 import re
+from collections import Counter
+from collections.abc import Iterable
 from itertools import pairwise
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import BaseModel, ConfigDict, Field, TypeAdapter, field_validator, model_validator
+from pydantic import (
+    BaseModel,
+    ConfigDict,
+    Field,
+    TypeAdapter,
+    ValidationInfo,
+    ValidatorFunctionWrapHandler,
+    field_validator,
+    model_validator,
+)
+from pydantic_core import PydanticKnownError
 
 from crazysafe.drone.airframe import AIRFRAMES, DEFAULT_AIRFRAME
 from crazysafe.geometry.pose import Pose
+from crazysafe.safety.barriers.drones import Separation
 from crazysafe.safety.obstacle import FASTEST
 from crazysafe.safety.quadrotor.tuning import Tuning
 
@@ -18,6 +31,10 @@ Point = tuple[Coordinate, Coordinate, Coordinate]
 Degrees = Annotated[float, Field(ge=-360, le=360)]
 PathPoint = tuple[Annotated[float, Field(ge=0, le=3600)], Coordinate, Coordinate, Coordinate]
 Name = Annotated[str, Field(min_length=1, max_length=200)]
+Waypoints = Annotated[tuple[Point, ...], Field(min_length=1, max_length=10_000)]
+Speed = Annotated[float, Field(ge=0.02, le=3)]
+SemiAxis = Annotated[float, Field(ge=Separation.limits[0], le=Separation.limits[1])]
+MAX_DRONES = 128
 MOTION_CAPTURE = ("optitrack", "vicon", "qualisys", "vrpn")
 MAX_STATIONS = 16
 _STATION_LIST: TypeAdapter[tuple[Point, ...]] = TypeAdapter(
@@ -124,7 +141,7 @@ class Positioning(Section):
 
     @model_validator(mode="after")
     def _fits_the_system(self) -> Self:
-        if self.is_motion_capture and not (self.host and self.body):
+        if self.is_motion_capture and not self.host:
             raise ValueError(f"{self.system} needs the server's `host`, and the drone's `body`")
         if not self.is_motion_capture and (self.host or self.body):
             raise ValueError(f"`host` and `body` need a `system` of {', '.join(MOTION_CAPTURE)}")
@@ -137,14 +154,48 @@ class Positioning(Section):
         return self.system in MOTION_CAPTURE
 
 
+class DroneEntry(Section):
+    """One of several. What it leaves out is the mission's."""
+
+    name: Annotated[str, Field(min_length=1, max_length=40)]
+    start: Point
+    waypoints: Waypoints = ()
+    trajectory: Path | None = None
+    speed: Speed | None = None
+    yaw_deg: Degrees | None = None
+    uri: Name | None = None
+    body: Name | None = None
+    """With motion capture. By default, its name."""
+
+    @field_validator("name")
+    @classmethod
+    def _is_plain(cls, name: str) -> str:
+        """It goes into a log's cells, where a spreadsheet must not take it for a formula."""
+        if not re.fullmatch(r"\w([\w .-]*[\w.])?", name):
+            raise ValueError("must be letters and digits, with only _ - . or spaces between them")
+        return name
+
+    @model_validator(mode="after")
+    def _has_one_route(self) -> Self:
+        _check_one_route(self)
+        return self
+
+
+class SeparationEntry(Section):
+    horizontal: SemiAxis = Separation.horizontal
+    vertical: SemiAxis = Separation.vertical
+
+
 class Mission(Section):
     obstacles: Annotated[tuple[ObstacleEntry, ...], Field(max_length=1000)] = ()
-    start: Point
-    """The hover point after take-off."""
-    waypoints: Annotated[tuple[Point, ...], Field(min_length=1, max_length=10_000)] = ()
+    drones: Annotated[tuple[DroneEntry, ...], Field(min_length=1, max_length=MAX_DRONES)] = ()
+    """In place of a start and a route; see `of_drone`."""
+    start: Point = Field(default=None, validate_default=True)
+    """The hover point after take-off. With `drones`, it reads as the first one's."""
+    waypoints: Waypoints = ()
     trajectory: Path | None = None
     """In place of waypoints. With neither, a script or the keyboard has to lead."""
-    speed: Annotated[float, Field(ge=0.02, le=3)] = 0.5
+    speed: Speed = 0.5
     yaw_deg: Degrees = 0.0
     """The heading to hold."""
     floor: Coordinate = 0.0
@@ -155,6 +206,14 @@ class Mission(Section):
     goal_tolerance: Annotated[float, Field(ge=0.02, le=1)] = 0.05
     detours: bool = True
     positioning: Positioning = Positioning()
+    separation: SeparationEntry = SeparationEntry()
+
+    @field_validator("start", mode="wrap")
+    @classmethod
+    def _is_given(cls, start: Any, read: ValidatorFunctionWrapHandler, info: ValidationInfo) -> Any:
+        if start is None and not info.data.get("drones"):
+            raise PydanticKnownError("missing")
+        return info.data["drones"][0].start if start is None else read(start)
 
     @field_validator("airframe")
     @classmethod
@@ -165,16 +224,56 @@ class Mission(Section):
 
     @model_validator(mode="after")
     def _has_one_route(self) -> Self:
-        if self.waypoints and self.trajectory:
-            raise ValueError("give `waypoints` or `trajectory`, not both")
+        _check_one_route(self)
+        if self.drones and (own := self.model_fields_set & {"start", "waypoints", "trajectory"}):
+            raise ValueError(f"with `drones`, give `{min(own)}` to each of them instead")
+        if name := _repeated(each.name for each in self.drones):
+            raise ValueError(f"two of the `drones` are named {name!r}")
         return self
 
     @model_validator(mode="after")
-    def _is_not_its_own_obstacle(self) -> Self:
-        if (body := self.positioning.body) and body in (each.body for each in self.obstacles):
+    def _has_a_body_each(self) -> Self:
+        positioning, system = self.positioning, self.positioning.system
+        if not positioning.is_motion_capture:
+            if any(each.body for each in self.drones):
+                raise ValueError(
+                    f"a drone's `body` needs a `system` of {', '.join(MOTION_CAPTURE)}"
+                )
+            return self
+        if self.drones and positioning.body:
+            raise ValueError("with `drones`, give `body` to each of them, and not to `positioning`")
+        if not (self.drones or positioning.body):
+            raise ValueError(f"{system} needs the server's `host`, and the drone's `body`")
+        bodies = [each.body or each.name for each in self.drones] or [positioning.body or ""]
+        if body := _repeated(bodies):
+            raise ValueError(f"two of the `drones` have the body {body!r}")
+        if body := _repeated([*bodies, *{each.body for each in self.obstacles if each.body}]):
             raise ValueError(f"the body {body!r} is the drone's, and cannot be an obstacle's too")
         return self
 
+    @property
+    def has_route(self) -> bool:
+        return any(each.waypoints or each.trajectory for each in self.drones or (self,))
+
+    def of_drone(self, drone: DroneEntry) -> Self:
+        """The mission that one of the `drones` would have if it were alone."""
+        own = {key: getattr(drone, key) for key in ("start", "waypoints", "trajectory")}
+        own |= drone.model_dump(include={"speed", "yaw_deg"}, exclude_none=True)
+        if self.positioning.is_motion_capture:
+            body = drone.body or drone.name
+            own["positioning"] = self.positioning.model_copy(update={"body": body})
+        return self.model_copy(update=own | {"drones": ()})
+
     def without_route(self) -> Self:
-        given = self.model_dump(exclude_unset=True, exclude={"waypoints", "trajectory"})
-        return self.model_validate(given)
+        route = {"waypoints": True, "trajectory": True}
+        left_out: dict[str, Any] = route | {"drones": {"__all__": route}}
+        return self.model_validate(self.model_dump(exclude_unset=True, exclude=left_out))
+
+
+def _check_one_route(owner: DroneEntry | Mission) -> None:
+    if owner.waypoints and owner.trajectory:
+        raise ValueError("give `waypoints` or `trajectory`, not both")
+
+
+def _repeated(names: Iterable[str]) -> str | None:
+    return next((name for name, count in Counter(names).items() if count > 1), None)

@@ -4,7 +4,7 @@ import math
 import signal
 import threading
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 
 from crazysafe.runs.console import on_console_close
@@ -21,8 +21,10 @@ class Controls:
     def __init__(self) -> None:
         self.land_reason: str | None = None
         self.stop_reason: str | None = None
-        self.cut_motors: Callable[[], None] | None = None
-        """Set by a flight over a link, so that a stop does not wait for the loop."""
+        self.stopped: dict[int, str] = {}
+        """Why single drones are to stop, by their index."""
+        self.cut_motors: Sequence[Callable[[], None]] = ()
+        """For each drone. Set by a flight over links, so that a stop does not wait for the loop."""
         self.hand_over: Callable[[], None] | None = None
         """Likewise: it leaves the drone with a landing that outlasts this process."""
         self._interrupted_at = math.inf
@@ -32,9 +34,15 @@ class Controls:
         self.land_reason = self.land_reason or reason
 
     def stop(self, reason: str) -> None:
-        """Stop the motors, wherever the drone is."""
+        """Stop the motors, wherever the drones are."""
         self.stop_reason = self.stop_reason or reason
-        if cut_motors := self.cut_motors:
+        for cut_motors in self.cut_motors:
+            cut_motors()
+
+    def stop_one(self, index: int, reason: str) -> None:
+        """Stop the motors of one drone. Any others land."""
+        self.stopped.setdefault(index, reason)
+        for cut_motors in self.cut_motors[index : index + 1]:
             cut_motors()
 
     def land_before_exit(self, reason: str) -> None:

@@ -1,26 +1,17 @@
 """The public safety filter, for use inside a caller's own control loop."""
 
 import math
-import warnings
 from collections.abc import Sequence
-from dataclasses import replace
-from numbers import Integral
-from typing import cast
 
-import numpy as np
 from numpy.typing import ArrayLike
 
-from crazysafe.arrays import as_number, as_points, as_vector
-from crazysafe.errors import InputError
-from crazysafe.safety.barriers.hull import Motion
+from crazysafe.arrays import as_number, as_vector
 from crazysafe.safety.guard import Decision, Guard
 from crazysafe.safety.lateness import Lateness
-from crazysafe.safety.obstacle import FASTEST, Obstacle
+from crazysafe.safety.obstacle import Obstacle
 from crazysafe.safety.quadrotor.tuning import Tuning
-from crazysafe.safety.scene import Scene
+from crazysafe.safety.setting import Setting, despite_loss
 from crazysafe.surface.model import Model
-
-_PATIENCE, _LONGEST_GROWTH = 0.5, 3.0  # s, for an obstacle that is lost
 
 
 class SafetyFilter:
@@ -55,36 +46,11 @@ class SafetyFilter:
         max_tilt_deg: float = math.degrees(Tuning.max_tilt),
         max_thrust: float = Tuning.max_thrust,
     ) -> None:
-        _require("margin", margin, 0.0, 1.0)
-        _require("delay", delay, 0.0, Tuning.max_delay)
-        _require("period", period, 0.001, 0.05)
-        _require("max_tilt_deg", max_tilt_deg, 5.0, 60.0)
-        _require("max_thrust", max_thrust, 1.05, 10.0)
-        if floor is not None:
-            _require("floor", floor, -1e6, 1e6)
-        corners = None if room is None else as_points(room, "room")
-        if corners is not None and (len(corners) != 2 or not np.all(corners[0] < corners[1])):
-            raise InputError(f"room must be its lowest and its highest corner, not {room!r}")
-
-        many = isinstance(obstacles, Sequence) and not isinstance(obstacles, str)
-        listed = cast("Sequence[Model | Obstacle]", obstacles if many else [obstacles])
-        placed = [each if isinstance(each, Obstacle) else Obstacle(each) for each in listed]
-        if any(each.model.audit.verdict == "failed" for each in placed):
-            warnings.warn("a model failed its audit: h ≥ 0 does not mean clear", stacklevel=2)
-        radius = max((each.model.radius for each in placed), default=0.07)
-        tuning = Tuning(
-            period=period,
-            delay=delay,
-            margin=margin,
-            max_tilt=math.radians(max_tilt_deg),
-            max_thrust=max_thrust,
+        self._setting = Setting(
+            obstacles, floor, room, margin, delay, period, max_tilt_deg, max_thrust
         )
-        self._guard = Guard(Scene(placed, floor, corners, radius), tuning)
+        self._guard = Guard(self._setting.scene, self._setting.tuning)
         self._lateness = Lateness(period)
-        self._obstacles = placed
-        self._unseen_for: dict[int, float] = {}
-        """For each mover that has been moved, since when its place is not known, s."""
-        self._motions: dict[int, Motion] = {}
 
     def move(self, index: int, position: ArrayLike, velocity: ArrayLike) -> None:
         """Say where an obstacle is now, before this tick's `filter`.
@@ -104,28 +70,7 @@ class SafetyFilter:
         Raises:
             InputError: If there is no such obstacle, or a vector has another shape.
         """
-        if not (isinstance(index, Integral) and 0 <= index < len(self._obstacles)):
-            raise InputError(
-                f"there is no obstacle {index!r}: the filter has {len(self._obstacles)}"
-            )
-        where, motion = (
-            as_vector(position, "position"),
-            Motion(as_vector(velocity, "velocity").copy()),
-        )
-        speed, scene = math.hypot(*motion.velocity), self._guard.scene
-        if not math.hypot(*where, speed) < 1e9:
-            if self._obstacles[index].max_speed and index not in self._unseen_for:
-                self._unseen_for[index], self._motions[index] = 0.0, Motion()
-            return
-        obstacle = self._obstacles[index] = replace(self._obstacles[index], position=tuple(where))
-        if not obstacle.max_speed and speed > 0.1:
-            obstacle = self._obstacles[index] = replace(
-                obstacle, max_speed=min(max(speed, 1), FASTEST)
-            )
-            scene.put(index, obstacle)
-        scene.move(index, obstacle.pose, motion)
-        if obstacle.max_speed:
-            self._unseen_for[index], self._motions[index] = 0.0, motion
+        self._setting.move(index, position, velocity)
 
     def filter(
         self,
@@ -151,25 +96,8 @@ class SafetyFilter:
         """
         nominal = as_vector(nominal_acceleration, "nominal_acceleration")
         state = as_vector(position, "position"), as_vector(velocity, "velocity")
-        has_lost = bool(self._unseen_for) and self._grow_the_unseen()
+        has_lost = self._setting.advance()
         age = None if timestamp is None else self._lateness.of(as_number(timestamp, "timestamp"))
         self._guard.observe(*state, age)
         decision = self._guard.decide(nominal)
-        if has_lost and decision.status not in ("cornered", "outrun"):
-            return decision._replace(status="stale")
-        return decision
-
-    def _grow_the_unseen(self) -> bool:
-        """Return whether a mover has been lost for long."""
-        for index, time in self._unseen_for.items():
-            self._unseen_for[index] += self._guard.tuning.period
-            if time:
-                lost = self._obstacles[index]
-                motion = self._motions[index].unseen_for(time, lost.max_speed, _LONGEST_GROWTH)
-                self._guard.scene.move(index, lost.pose, motion)
-        return max(self._unseen_for.values()) > _PATIENCE
-
-
-def _require(name: str, value: float, low: float, high: float) -> None:
-    if not low <= value <= high:
-        raise InputError(f"{name} must be between {low:g} and {high:g}, not {value}")
+        return decision._replace(status=despite_loss(decision.status)) if has_lost else decision

@@ -7,11 +7,12 @@ import numpy as np
 
 from crazysafe.arrays import Array
 from crazysafe.constants import GRAVITY
-from crazysafe.safety.barriers.interface import Barrier
+from crazysafe.safety.barriers.interface import Barrier, Neighbours
 from crazysafe.safety.qp import Projection, project, project_softly
 from crazysafe.safety.quadrotor.backup import NEEDED, backup_command, backup_trajectory, least_slack
 from crazysafe.safety.quadrotor.conditions import barrier_rows
 from crazysafe.safety.quadrotor.dodge import Dodge
+from crazysafe.safety.quadrotor.give_way import GiveWay
 from crazysafe.safety.quadrotor.limits import feasible_radius, input_rows, largest_command
 from crazysafe.safety.quadrotor.nominal import shaped
 from crazysafe.safety.quadrotor.predictor import AHEAD, DISTURBANCE, POSITION, Predictor
@@ -58,6 +59,15 @@ class Guard:
         """How long ago the last lift test began, s."""
         self._near: dict[Barrier, tuple[Barrier, Array]] = {}
         """For each barrier that has rows: its stand-in (see `Barrier.along`), and its spares."""
+        self._give_way: GiveWay | None = None
+        self._braking = np.empty((0, 6))
+        self._allowed: Array | None = None
+        """The backup trajectories of this tick: of braking now, and of a command that passed."""
+
+    def meet(self, neighbours: Neighbours) -> None:
+        """From now on, check this drone's backup trajectories against those of others."""
+        self.scene = self.scene.among(neighbours)
+        self._give_way = GiveWay(self.tuning, neighbours)
 
     def limit_thrust(self, max_thrust: float) -> None:
         """Set the largest thrust, in weights."""
@@ -78,9 +88,24 @@ class Guard:
 
     def decide(self, nominal: Array | None) -> Decision:
         """The safe acceleration nearest to `nominal`; None asks for a stop."""
+        self._allowed = None
         decision = self._decide(nominal)
         self.predictor.record(decision.acceleration)
+        if self._give_way and self.dodges and not math.isnan(self._prediction[POSITION, 0]):
+            path = self._braking if self._allowed is None else self._allowed
+            self._give_way.claim(path, self._prediction, self.margin)
         return decision
+
+    def claim_braking(self) -> None:
+        """Before any of several drones has decided anything: tell the neighbours of this one."""
+        if self._give_way and not math.isnan(self._prediction[POSITION, 0]):
+            backup = backup_command(self._packed, self._prediction, self._backup_limits)
+            self._give_way.claim(self._trajectory(backup), self._prediction, self.margin)
+
+    @property
+    def is_measured(self) -> bool:
+        """Whether this tick's measurement was of use."""
+        return self._measured and not self.predictor.is_stale
 
     def _decide(self, nominal: Array | None) -> Decision:
         packed, prediction, limits = self._packed, self._prediction, self._limits
@@ -95,46 +120,36 @@ class Guard:
         # A command may leave the drone short of slack only if braking now would do no better.
         needed = min(slack, -self.tuning.backup_tolerance)
 
+        aimed, soft = target, rows[:0]
+        if self._give_way and self.dodges:
+            soft = self._give_way.rows(prediction, backup, self._braking, self.margin)
+            aimed = target if status else self._give_way.keeping_right(target, prediction)
+        dodge = None
         if self.scene.movers and self.dodges:
-            return self._dodge(wanted, target, backup, rows, needed, status)
-        answer = self.solve(target, rows)
-        if answer is not None and self._slack(answer) >= needed:
-            return Decision(answer, status or self._describe(answer, wanted, rows))
-        status = status or ("infeasible" if answer is None else "braking")
-        return Decision(self._swerve(backup, rows[len(limits) :], needed), status)
+            dodge = Dodge(self.tuning, self.scene, prediction, self._backup_limits, self.margin)
+            aimed, soft = dodge.aside(aimed), np.concatenate((soft, dodge.rows))
+
+        both = np.concatenate((rows, soft)) if len(soft) else rows
+        answer = self.solve(aimed, both)
+        if answer is None and len(soft):  # what stands still is never given up for what moves
+            answer = project_softly(aimed, rows, soft, self.tuning.evasion_weight, self.solve)
+        if answer is not None and self._allows(answer, needed):
+            own = "corrected" if aimed is not target else self._describe(answer, wanted, both)
+        else:
+            own = "infeasible" if answer is None else "braking"
+            answer = self._swerve(backup, both[len(limits) :], needed)
+        if dodge and status not in ("invalid", "stale", "unsafe"):
+            cornered = dodge.shortfall(answer) > self.tuning.cornered_shortfall
+            status = "cornered" if cornered else "outrun" if dodge.is_outrun else status
+        return Decision(answer, status or own)
 
     def _swerve(self, backup: Array, soft: Array, needed: float) -> Array:
         """Brake, and steer by the `soft` rows as far as the backup check allows."""
         weight = self.tuning.evasion_weight
         swerve = project_softly(backup, self._backup_limits, soft, weight, self.solve)
-        if swerve is not None and self._slack(swerve) >= needed - 0.005 * self.tuning.period:
+        if swerve is not None and self._allows(swerve, needed, 0.005 * self.tuning.period):
             return swerve
         return backup
-
-    def _dodge(
-        self,
-        wanted: Array,
-        target: Array,
-        backup: Array,
-        rows: Array,
-        needed: float,
-        status: Status | None,
-    ) -> Decision:
-        """The rest of a tick among movers. What stands still is never given up for their sake."""
-        dodge = Dodge(self.tuning, self.scene, self._prediction, self._backup_limits, self.margin)
-        aimed, both = dodge.aside(target), np.concatenate((rows, dodge.rows))
-        answer = self.solve(aimed, both)
-        if answer is None:
-            answer = project_softly(aimed, rows, dodge.rows, self.tuning.evasion_weight, self.solve)
-        if answer is not None and self._slack(answer) >= needed:
-            own = "corrected" if aimed is not target else self._describe(answer, wanted, both)
-        else:
-            own = "infeasible" if answer is None else "braking"
-            answer = self._swerve(backup, both[len(self._limits) :], needed)
-        if status not in ("invalid", "stale", "unsafe"):
-            cornered = dodge.shortfall(answer) > self.tuning.cornered_shortfall
-            status = "cornered" if cornered else "outrun" if dodge.is_outrun else status
-        return Decision(answer, status or own)
 
     def _wanted(self, nominal: Array | None, backup: Array) -> tuple[Array, Status | None]:
         """The command to stay close to, and the status if that is not the nominal one."""
@@ -165,7 +180,7 @@ class Guard:
     def _rows(self, wanted: Array, backup: Array) -> tuple[Array, float, bool]:
         """The QP's rows, the slack of braking now, and whether the drone is inside a barrier."""
         packed, prediction, limits = self._packed, self._prediction, self._limits
-        path = backup_trajectory(packed, prediction, self._backup_limits, backup, self.margin, True)
+        path = self._braking = self._trajectory(backup, preview=True)
         points, ahead = path[:, :3], prediction[AHEAD]
         near = self.scene.near(
             points, max(path[-1, NEEDED], self.margin) + self._reach, self._foresight
@@ -185,12 +200,20 @@ class Guard:
             least, unsafe, at = min(least, slack), unsafe or tangents[0][0] < 0.0, at + 2
         return rows, least, unsafe
 
-    def _slack(self, command: Array) -> float:
-        """The backup check: the slack that is left if `command` is followed by braking."""
-        packed, least = self._packed, math.inf
-        path = backup_trajectory(
-            packed, self._prediction, self._backup_limits, command, self.margin, False
-        )
+    def _trajectory(self, command: Array, preview: bool = False) -> Array:
+        state = self._prediction, self._backup_limits
+        return backup_trajectory(self._packed, *state, command, self.margin, preview)
+
+    def _allows(self, command: Array, needed: float, leeway: float = 0.0) -> bool:
+        """The backup check, of `command` followed by braking."""
+        path, give_way = self._trajectory(command), self.dodges and self._give_way
+        if self._slack(path) >= needed - leeway and (not give_way or give_way.allows(path, leeway)):
+            self._allowed = path
+        return self._allowed is path
+
+    def _slack(self, path: Array) -> float:
+        """What a backup trajectory has to spare, m."""
+        least = math.inf
         points = path[:, :3]
         for each in self.scene.near(points, path[-1, NEEDED]):
             barrier = self._near[each][0] if each in self._near else each

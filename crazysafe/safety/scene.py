@@ -13,7 +13,7 @@ from crazysafe.errors import InputError
 from crazysafe.geometry.pose import Pose
 from crazysafe.geometry.shape import Geometry
 from crazysafe.safety.barriers.hull import Hull, Motion
-from crazysafe.safety.barriers.interface import Barrier, Mover
+from crazysafe.safety.barriers.interface import Barrier, Mover, Neighbours
 from crazysafe.safety.barriers.plane import Plane
 from crazysafe.safety.barriers.surface import Surface
 from crazysafe.safety.barriers.variance import surface_of
@@ -70,6 +70,7 @@ class Scene:
     ) -> None:
         self.floor, self._berth = floor, berth
         self.movers: list[Mover] = []
+        self.neighbours: Neighbours | None = None
         self._limits = np.array([[-np.inf] * 3, [np.inf] * 3]) if room is None else room.copy()
         self._limits[0, 2] = max(self._limits[0, 2], -np.inf if floor is None else floor)
         self._limits += [[radius], [-radius]]
@@ -116,6 +117,18 @@ class Scene:
         view._has_floor = False
         return view
 
+    def among(self, neighbours: Neighbours) -> "Scene":
+        """The scene of one robot of several. It shares its entries with this one."""
+        view = copy.copy(self)
+        view.neighbours = neighbours
+        return view
+
+    def alone(self) -> "Scene":
+        """The same without the neighbours."""
+        view = copy.copy(self)
+        view.neighbours = None
+        return view
+
     @property
     def obstacles(self) -> tuple[Obstacle, ...]:
         return tuple(entry.obstacle for entry in self._entries.values() if entry.obstacle)
@@ -157,7 +170,7 @@ class Scene:
             berth = self._berth(mover) if self._berth else 0.0
             if (close := _box_distances(mover.bounds, points) < cap + berth).any():
                 least[close] = np.minimum(least[close], mover.value(points[close]) - berth)
-        return least
+        return np.minimum(least, self.neighbours.value(points)) if self.neighbours else least
 
     def h(self, points: Array) -> float:
         """The least h of the fitted surfaces, in their own units and without any floor.

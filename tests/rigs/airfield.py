@@ -9,7 +9,7 @@ import numpy as np
 
 from crazysafe.logs.reader import read_log
 from crazysafe.mission.files import save_mission
-from crazysafe.runs.drone.flight import Summary
+from crazysafe.runs.drone.summary import Summary
 from tests.rigs.link import Outcome, standing
 
 _STALL = 0.1  # s

@@ -14,7 +14,7 @@ from crazysafe.drone.sim.virtual.server import VirtualDrone
 from crazysafe.mission.files import load_mission
 from crazysafe.mission.schema import Positioning
 from crazysafe.mission.stations import load_stations
-from crazysafe.runs.drone.flight import Summary
+from crazysafe.runs.drone.summary import Summary
 from crazysafe.runs.drone.virtual import natnet_for, system_of
 from crazysafe.runs.drone.world import World
 

@@ -43,8 +43,8 @@ def fly_lockstep(world, *faults, filtered=True, seed=0, plant=None, on_row=None)
     link = LockstepLink(firmware_with(*faults, seed=seed, plant=plant, **standing(world)))
     pilot, rows = world.pilot(filtered, link.latency), []
     sinks = [rows.append] + ([lambda row: on_row(row, link, pilot)] if on_row else [])
-    flight = Flight(world, pilot, sinks)
-    flight.run(link, Controls())
+    flight = Flight(world, [pilot], sinks)
+    flight.run([link], Controls())
     link.idle(2.5)
     columns = {name: np.array([row[name] for row in rows]) for name in rows[0]}
     return Outcome(world, link.firmware, link.track, flight.summarise(), columns)

@@ -66,10 +66,10 @@ def fly_script(world, script, *faults, filtered=True, protocol=12, plant=None, s
 
     terms = Terms(world.airframe.hover_thrust, world.detour_speed, **terms)
     flight = Flight(
-        world, ScriptPilot(world.pilot(filtered, link.latency), terms, orders), [rows.append]
+        world, [ScriptPilot(world.pilot(filtered, link.latency), terms, orders)], [rows.append]
     )
     link.track.clear()
-    flight.run(link, controls)
+    flight.run([link], controls)
     link.idle(1.0)
     summary = flight.summarise()
     assert ".py, line" not in str(summary.events), "an error in the loop"

@@ -1,11 +1,19 @@
 """`crazysafe campaign`"""
 
+import math
 from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 
-from crazysafe.cli.output import JsonFlag, MissionArgument, print_json, print_table, progress_bars
+from crazysafe.cli.output import (
+    JsonFlag,
+    MissionArgument,
+    note,
+    print_json,
+    print_table,
+    progress_bars,
+)
 from crazysafe.errors import InputError
 
 _LISTED = 10
@@ -34,6 +42,7 @@ def command(
     """Fly many random simulated drones at a mission's obstacles, and count contacts."""
     from crazysafe.mission.files import find_mission, load_mission
     from crazysafe.runs.campaigns import campaign
+    from crazysafe.runs.campaigns.attack import is_attack
     from crazysafe.runs.campaigns.search import search_attacks
     from crazysafe.runs.drone.world import World
 
@@ -49,7 +58,11 @@ def command(
                 outcomes = campaign.run_campaign(world, seeds, not no_filter, progress)
     else:
         outcomes = [campaign.log_flight(world, seeds[0], not no_filter, log, find_mission(mission))]
-    summary = campaign.summarise(outcomes)
+    drones = len(world.members)
+    if drones > 1 and is_attack(outcomes[0].seed):
+        drones = 1
+        note("note: an attack is flown by one drone alone, at the obstacles")
+    summary = campaign.summarise(outcomes, drones)
     (print_json if as_json else _show)(summary)
     raise typer.Exit(1 if summary["failures"] else 0)
 
@@ -65,13 +78,26 @@ def _show(summary: dict[str, Any]) -> None:
         "Closest approach": f"{spread} mm from the propeller tips",
         "Closest flight": f"--replay {summary['closest_seed']}",
     }
+    if not math.isfinite(summary["clearance_m"]["min"]):  # there is no obstacle
+        del rows["Closest approach"], rows["Closest flight"]
+    if "drones" in summary:
+        rows["Drones arrived"] = f"{summary['arrived']} of {summary['drones']}"
+        rows["Breaches"] = str(summary["breaches"])
+        rows["Least separation"] = (
+            f"{summary['min_separation']:.2f} times the ellipsoid, "
+            f"in --replay {summary['tightest_seed']}"
+        )
     if is_attack(summary["closest_seed"]):  # it has no goal, and its seed is too long for a label
         del rows["Goals reached"]
         return print_table(rows)
     failures = sorted(summary["failures"], key=lambda failure: not failure["contact"])
     for failure in failures[:_LISTED]:
         rows[f"--replay {failure['seed']}"] = (
-            "contact" if failure["contact"] else failure["aborted"]
+            "contact"
+            if failure["contact"]
+            else "breach"
+            if failure.get("breach")
+            else failure["aborted"]
         )
     if len(failures) > _LISTED:
         rows["More"] = f"{len(failures) - _LISTED} further failures; --json lists them all"

@@ -8,7 +8,7 @@ from crazysafe.errors import InputError
 def command(
     mission: MissionArgument,
     sim: flying.Sim = False,
-    uri: flying.Uri = None,
+    uri: flying.Uris = None,
     no_filter: flying.NoFilter = False,
     yes: flying.Yes = False,
     allow_unsafe: flying.AllowUnsafe = False,
@@ -26,29 +26,29 @@ def command(
     from crazysafe.runs.drone.flight import fly_simulated
     from crazysafe.runs.drone.world import World
 
-    flying.require_one_vehicle(sim, uri)
     source = find_mission(mission)
     world, controls = World.load(load_mission(mission)), Controls()
-    if not (world.mission.waypoints or world.trajectory):
+    uris = flying.chosen_uris(world, sim, uri)
+    if not world.mission.has_route:
         raise InputError(
             f"{source}: waypoints is missing; give them or a `trajectory`, "
             "or fly a script with `crazysafe guard`"
         )
     flying.check_start(world, sim)
     about = {"kind": "drone", "filtered": not no_filter}
-    if uri is None:
+    if sim:
         writer = LogWriter(log, world.mission, about | {"seed": seed}, [source]) if log else None
         with controls.on_signals():
-            pilot, drone = world.pilot(not no_filter), world.simulated_drone(seed)
-            summary = fly_simulated(world, pilot, drone, writer, [flying.tell], controls)
+            pilots, drones = world.pilots(not no_filter), world.simulated_drones(seed)
+            summary = fly_simulated(world, pilots, drones, writer, [flying.tell], controls)
     else:
         from crazysafe.runs.drone.link_flight import fly_over_link
         from crazysafe.runs.drone.preflight import Preflight
 
         writer = LogWriter(
-            log or default_log(source), world.mission, about | {"uri": uri}, [source]
+            log or default_log(source), world.mission, about | {"uri": " ".join(uris)}, [source]
         )
         preflight = Preflight(world, not no_filter, allow_unsafe)
-        summary = fly_over_link(preflight, uri, writer, flying.at_the_terminal(controls, yes))
+        summary = fly_over_link(preflight, uris, writer, flying.at_the_terminal(controls, yes))
         note(f"The log is {writer.path}")
     flying.conclude(summary, as_json)

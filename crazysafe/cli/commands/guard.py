@@ -29,11 +29,12 @@ def command(
             metavar="PORT",
             min=0,
             max=65535,
-            help="In place of a script, guard a program that connects to udp://127.0.0.1:PORT.",
+            help="In place of a script, guard a program that connects to udp://127.0.0.1:PORT. "
+            "A mission's further drones are on the next ports.",
         ),
     ] = None,
     sim: flying.Sim = False,
-    uri: flying.Uri = None,
+    uri: flying.Uris = None,
     no_filter: flying.NoFilter = False,
     yes: flying.Yes = False,
     allow_unsafe: flying.AllowUnsafe = False,
@@ -62,46 +63,48 @@ def command(
     from crazysafe.runs.drone.preflight import Preflight
     from crazysafe.runs.drone.world import World
     from crazysafe.runs.guard.script import Script
-    from crazysafe.runs.guard.session import Session, check_room, rehearsal_drone
+    from crazysafe.runs.guard.session import Session, check_room, rehearsal_drones
 
-    flying.require_one_vehicle(sim, uri)
     if (script is None) == (serve is None):
         raise InputError("give either SCRIPT.py or --serve PORT")
     source, filtered, controls = find_mission(mission), not no_filter, Controls()
     program = Script(script, arguments or [], quiet=as_json) if script else None
     world = World.load(load_mission(mission).without_route())
+    uris = flying.chosen_uris(world, sim, uri)
     flying.check_start(world, sim)
     about = {"kind": "drone", "filtered": filtered, "script": script and script.name}
-    about |= {"seed": seed} if sim else {"uri": uri}
+    about |= {"seed": seed} if sim else {"uri": " ".join(uris)}
     inputs = [source, *filter(None, [script])]
 
-    def announce(address: str) -> None:
-        note(f"Starting {script}" if script else f"The guard is listening on {address}")
+    def announce(addresses: list[str]) -> None:
+        if script:
+            return note(f"Starting {script}")
+        for member, address in zip(world.members, addresses, strict=True):
+            note(member.named(f"The guard is listening on {address}"))
+        return None
 
     patience = patience or (_PATIENCE if script else math.inf)
     preflight = Preflight(world, filtered, allow_unsafe)
-    with Session(program, serve or 0, patience, controls, announce) as session:
-        if uri is None:
+    with Session(world, program, serve or 0, patience, controls, announce) as session:
+        if sim:
             writer = LogWriter(log, world.mission, about, inputs) if log else None
             checks = [*preflight.of_mission(), *check_room(world)]
             if doubts := [check for check in checks if check.status != "ok"]:
                 note(format_checklist(doubts))
-            drone = rehearsal_drone(world, seed)
-            pilot, listeners = (
-                session.pilot(world, filtered, drone, drone),
-                [flying.tell, session.tell],
-            )
+            drones, listeners = rehearsal_drones(world, seed), [flying.tell, session.tell]
+            pilots = session.pilots(world, filtered, drones, drones)
             with controls.on_signals():
-                summary = fly_simulated(world, pilot, drone, writer, listeners, controls)
+                summary = fly_simulated(world, pilots, drones, writer, listeners, controls)
         else:
             writer = LogWriter(log or default_log(script or source), world.mission, about, inputs)
             question = "Arm, and start the script?" if script else "Arm, and take commands?"
             summary = fly_over_link(
                 preflight,
-                uri,
+                uris,
                 writer,
                 flying.at_the_terminal(controls, yes, question, check_room(world), [session.tell]),
-                lambda flown, link: session.pilot(flown, filtered, link, link.tap),
+                lambda flown, links: session.pilots(flown, filtered, links, [e.tap for e in links]),
+                scripted=True,
             )
             note(f"The log is {writer.path}")
     summary = session.concluded(summary)

@@ -2,6 +2,7 @@
 
 import signal
 from contextlib import ExitStack, closing
+from functools import partial
 from pathlib import Path
 from typing import Annotated
 
@@ -9,11 +10,19 @@ import typer
 
 from crazysafe.files import check_writable
 
+_PORT = 19850
+
 
 def command(
     port: Annotated[
-        int, typer.Option(min=0, max=65535, help="UDP port on 127.0.0.1; 0 picks a free one.")
-    ] = 19850,
+        int | None,
+        typer.Option(
+            min=0,
+            max=65535,
+            help=f"UDP port on 127.0.0.1, by default {_PORT}; 0 picks a free one. A mission's "
+            "drones get this one and the next, or by default those in their udp:// `uri`s.",
+        ),
+    ] = None,
     mission: Annotated[
         str | None, typer.Option(help="Stand below this mission's start, among its base stations.")
     ] = None,
@@ -25,7 +34,7 @@ def command(
         typer.Option(
             metavar="KIND=VALUE@START-END",
             help="Make something go wrong, such as occlusion@3-5 (seconds after lift-off) or "
-            "battery=3.1; may be repeated.",
+            "battery=3.1; may be repeated. NAME:KIND is for one of a mission's drones.",
         ),
     ] = None,
     natnet: Annotated[
@@ -39,36 +48,39 @@ def command(
         ),
     ] = None,
 ) -> None:
-    """Run a simulated Crazyflie that cflib can connect to, until Ctrl-C."""
+    """Run a simulated Crazyflie, or a mission's drones, for cflib to connect to until Ctrl-C."""
     from crazysafe.drone.positioning.client import NATNET_PORT
-    from crazysafe.drone.sim.virtual.faults import parse_fault
-    from crazysafe.drone.sim.virtual.server import VirtualDrone
+    from crazysafe.drone.sim.virtual.faults import faults_of
     from crazysafe.drone.sim.virtual.truth_log import TruthLog
     from crazysafe.mission.files import find_mission, load_mission
     from crazysafe.mission.loaded import LoadedMission
     from crazysafe.mission.schema import Mission
-    from crazysafe.runs.drone.virtual import firmware_for, natnet_for, system_of
+    from crazysafe.runs.drone.virtual import ports_for, virtual_drones
 
-    faults = [parse_fault(text) for text in fault or []]
     plan, inputs = Mission(start=(0, 0, 0.5)), []
     if mission is not None:
         plan = load_mission(mission)
-        named = plan.positioning.stations, plan.trajectory, *(each.model for each in plan.obstacles)
+        named = [plan.positioning.stations, *(each.model for each in plan.obstacles)]
+        named += [each.trajectory or () for each in plan.drones or (plan,)]
         inputs = [find_mission(mission), *(each for each in named if isinstance(each, Path))]
     if natnet is None and plan.positioning.host:
         natnet = int(plan.positioning.host.partition(":")[2] or NATNET_PORT)
     loaded = LoadedMission.load(plan)
-    firmware = firmware_for(loaded, system_of(loaded) if natnet is None else "poses", faults)
-    drone = VirtualDrone(
-        firmware, port, None if natnet is None else natnet_for(loaded, firmware, natnet)
-    )
+    names = [each.name for each in loaded.members]
+    ports = ports_for(loaded, _PORT if port is None else port, port is None)
+    drones = virtual_drones(loaded, ports, natnet, faults_of(names, fault or []))
+    drone = drones[0]
     with ExitStack() as stack:
         if log:  # only now that the port is ours: the file may be that of a drone still running
             check_writable(log, *inputs)
-            drone.record = stack.enter_context(closing(TruthLog(log))).write
+            truth = stack.enter_context(closing(TruthLog(log, bool(plan.drones))))
+            for each, name in zip(drones, names, strict=True):
+                each.record = partial(truth.write, name=name)
         for number in (signal.SIGINT, signal.SIGTERM):
             stack.callback(signal.signal, number, signal.signal(number, lambda *_: drone.stop()))
-        print(f"A virtual Crazyflie is listening on {drone.uri}", flush=True)
+        for each, name in zip(drones, names, strict=True):
+            who = f"A virtual Crazyflie, {name}," if name else "A virtual Crazyflie"
+            print(f"{who} is listening on {each.uri}", flush=True)
         if drone.natnet:
             print(f"NatNet is served on 127.0.0.1:{drone.natnet.port}", flush=True)
         drone.serve()

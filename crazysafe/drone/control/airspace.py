@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from crazysafe.arrays import Array
-from crazysafe.safety.barriers.interface import Barrier
+from crazysafe.safety.barriers.interface import Barrier, Neighbours
 from crazysafe.safety.scene import Scene
 
 _AT_OBSTACLE = "is inside an obstacle, or too close to it for the drone"
@@ -30,6 +30,9 @@ class Airspace:
         self._shade, self._kept_out = Scene(), False
         for key, barrier in self._shadows.items():
             self._shade.put(key, barrier)
+
+    def share_with(self, neighbours: Neighbours) -> None:
+        self.scene, self.floorless = self.scene.among(neighbours), self.floorless.among(neighbours)
 
     @property
     def has_shadows(self) -> bool:
@@ -69,6 +72,8 @@ class Airspace:
             return None
         if self.scene.room_left(point) < needed:
             reason = "is beyond, or too close to, the floor or a wall"
+        elif self.scene.alone().clearance(point[None])[0] >= needed:
+            reason = "is too close to another drone"
         elif self._kept_out and self.light(point[None])[0] < needed:
             hidden = self.scene.distance(point[None])[0] > 0.1  # further than any propeller tip
             reason = "is in the base stations' shadow" if hidden else _AT_OBSTACLE

@@ -21,7 +21,7 @@ _NEAR_GROUND = 0.15
 """A descent that stops below this height has met the floor, m."""
 _BLIND_CUT = 0.07
 """m"""
-_ATTEMPTS = 3
+_ATTEMPTS, _ATTEMPTS_AMONG_DRONES = 3, 8
 _SIDESTEPS = [np.zeros(3)] + [
     length * np.array([math.cos(angle), math.sin(angle), 0.0])
     for length in (0.1, 0.2)
@@ -48,7 +48,10 @@ class Landing:
         self.failure: str | None = None
         self.descending = False
         """The floor is no obstacle from now on."""
+        self.spot: Array | None = None
+        """From where it descends, once that is chosen."""
         self._attempts = 0
+        self._most_attempts = _ATTEMPTS_AMONG_DRONES if airspace.scene.neighbours else _ATTEMPTS
         self._previous: Array | None = None
         self._stopping = 0.0
         self._search: Job[Array] | None = None
@@ -86,7 +89,8 @@ class Landing:
         if moved < _STOPPED * PERIOD or self._stopping > 1.5:
             scene, margin = self._airspace.floorless, self._airspace.usual_margin
             # Each new attempt asks for more room, and so leaves the spot that failed.
-            self._search = Job(scene, self._find_spot(scene, margin + 0.05 * self._attempts))
+            more = 0.05 * min(self._attempts, _ATTEMPTS - 1)
+            self._search = Job(scene, self._find_spot(scene, margin + more))
             self._attempts += 1
 
     def _find_spot(self, scene: Scene, margin: float) -> Steps[Array]:
@@ -105,7 +109,7 @@ class Landing:
 
     def hurry(self) -> None:
         """Give up on a free spot, and descend from here."""
-        self._attempts, self._search = _ATTEMPTS, None
+        self._attempts, self._search = self._most_attempts, None
         if not self.descending and self._previous is not None:
             self._begin_descent(self._position)
 
@@ -114,13 +118,13 @@ class Landing:
             self._begin_descent(spot)
             return
         self._report("the floor below is not free; landing at ({:.2f}, {:.2f})".format(*spot))
-        self._asked = self._point
+        self._asked, self.spot = self._point, spot
         course = Course(spot[None], _TRANSIT_SPEED, tolerance=0.08)
         self._transit = Navigator(self._airspace, self._point, course, self._report)
 
     def _begin_descent(self, point: Array) -> None:
         self._point, self._transit, self.descending = point.copy(), None, True
-        self._lowest, self._still = math.inf, 0.0
+        self.spot, self._lowest, self._still = self._point, math.inf, 0.0
 
     def _descend(self, position: Array) -> Reference:
         height = position[2] - self._ground
@@ -135,8 +139,8 @@ class Landing:
         touching = height < -0.032 + _BLIND_CUT * self.blind
         if touching or (height < _NEAR_GROUND and self._still > 0.5):
             self.arrived = True
-        elif self._still > 2.0 and self._attempts < _ATTEMPTS:
-            self.descending, self._stopping = False, 0.0
+        elif self._still > 2.0 and self._attempts < self._most_attempts:
+            self.descending, self._stopping, self.spot = False, 0.0, None
         elif self._still > 5.0:
             self.failure = f"found no way down; the motors stopped {height:.2f} m above the floor"
         return Reference(self._point, np.array([0.0, 0.0, -speed]), np.zeros(3))

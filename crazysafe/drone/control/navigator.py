@@ -43,6 +43,21 @@ class Guide(Protocol):
         """Do a tick's share of slow work. Called after the setpoint has gone out."""
 
 
+class Hover:
+    """The `Guide` of a drone that has arrived, and waits there."""
+
+    def __init__(self, point: Array) -> None:
+        self._reference = Reference.at_rest(point)
+        self.arrived = True
+        self.failure: str | None = None
+
+    def reference(self, position: Array, blocked: bool) -> Reference:
+        return self._reference
+
+    def think(self) -> None:
+        """There is no slow work."""
+
+
 @dataclass(frozen=True)
 class Course:
     waypoints: Array

@@ -14,13 +14,14 @@ from crazysafe.drone.airframe import THRUST_CAP
 from crazysafe.drone.control.airspace import Airspace
 from crazysafe.drone.control.escape import Escape
 from crazysafe.drone.control.landing import Landing
-from crazysafe.drone.control.navigator import Course, Guide, Navigator
+from crazysafe.drone.control.navigator import Course, Guide, Hover, Navigator
 from crazysafe.drone.control.route import Reference
 from crazysafe.drone.control.thrust import FASTEST_TURN, HoverEstimator, to_setpoint
 from crazysafe.drone.control.tracking import nominal_command
 from crazysafe.drone.positioning.traffic import Traffic
 from crazysafe.drone.positioning.trail import Sighting
 from crazysafe.drone.vehicle import MOTORS_OFF, Fix, Setpoint, State
+from crazysafe.safety.barriers.interface import Neighbours
 from crazysafe.safety.guard import Decision, Guard
 from crazysafe.safety.quadrotor.predictor import AHEAD, AHEAD_VELOCITY, POSITION
 from crazysafe.safety.status import LEFT_ALONE
@@ -52,6 +53,8 @@ class Plan:
     floor: float = 0.0
     avoid_shadows: bool = True
     traffic: Traffic | None = None
+    gives_way: bool = True
+    """To other drones, if there are any."""
 
 
 class Step(NamedTuple):
@@ -101,12 +104,17 @@ class Pilot:
         """While set, the drone has lost its base stations, and makes for open space."""
         self.fix = Fix()
         """What is known of the states. Only measured ones teach anything about the thrust."""
+        self.waits_in: set[Phase] = set()
+        """At the end of these phases the drone hovers, for as long as they are in here."""
+        self.gave_up = False
+        """Whether it was `aborted` only because its goal cannot be reached."""
         self._escape = Escape(airspace, plan.avoid_shadows, self.report)
         self._guide: Guide | None = None
         self._origin: Array | None = None
         self._began: float | None = None
         self._heading, self._command = plan.heading, ""
         self._spooled = self._overloaded = 0.0
+        self._led_to = plan.start
         guard.scene = airspace.floorless
 
     def begin_in_hover(self, hover_thrust: float) -> None:
@@ -114,6 +122,21 @@ class Pilot:
         self.hover = HoverEstimator(hover_thrust)
         self._origin = np.array([*self._plan.start[:2], self._plan.floor])
         self._begin_mission()
+
+    def meet(self, neighbours: Neighbours) -> None:
+        """Before the first step, for one of several drones."""
+        if self._plan.gives_way:
+            self.guard.meet(neighbours)
+            self.airspace.share_with(neighbours)
+
+    @property
+    def is_waiting(self) -> bool:
+        return isinstance(self._guide, Hover)
+
+    @property
+    def landing_spot(self) -> Array | None:
+        """The point from which it will descend, once that is chosen."""
+        return self._guide.spot if isinstance(self._guide, Landing) else None
 
     def report(self, message: str) -> None:
         self.events.append((self.time, message))
@@ -169,6 +192,7 @@ class Pilot:
             blocked = self.decision.status not in LEFT_ALONE
             reference = guide.reference(prediction[AHEAD], blocked)
             nominal = nominal_command(self.guard.tuning, reference, prediction)
+            self._led_to = reference.position
         brakes = waiting and phase not in ("standing", "spool-up")
         self.guard.dodges = phase not in ON_FLOOR
         decision = self.decision = self.guard.decide(None if brakes else nominal)
@@ -263,13 +287,17 @@ class Pilot:
             if guide.failure:
                 self.report(guide.failure)
         elif guide.failure:
+            self.gave_up = self.phase == "mission" and not self.aborted
             rising = "take-off failed: " + guide.failure.replace("the goal", "the start", 1)
             self.land(rising if self.phase == "take-off" else guide.failure)
-        elif self.phase == "take-off":
-            self._begin_mission()
-        elif self.fix.measured:  # an estimate that coasts is no evidence of having arrived
-            self.goal_reached = True
-            self._begin_landing()
+        elif self.phase == "take-off" or self.fix.measured:  # one that coasts may not have arrived
+            self.goal_reached = self.phase == "mission"
+            if self.phase in self.waits_in:
+                self._guide = guide if self.is_waiting else Hover(self._led_to)
+            elif self.phase == "take-off":
+                self._begin_mission()
+            else:
+                self._begin_landing()
 
     def _follow_headroom(self) -> None:
         headroom = THRUST_CAP / self.hover.hover_thrust

@@ -29,7 +29,7 @@ PATIENCE = 5.0
 """How long the drone may take over any one answer, s."""
 
 _HANDSHAKE_LIMIT = 60.0
-_PING_PERIOD = 0.05
+PING_PERIOD = 0.05
 _PING = struct.Struct("<Bd")
 _OUR_PING = 1  # cflib's own pings start with 0
 
@@ -128,7 +128,7 @@ class Connection:
         while not self._closed:
             try:
                 if clock() >= ping_at:
-                    ping_at = clock() + _PING_PERIOD
+                    ping_at = clock() + PING_PERIOD
                     self._ping()
                 self._jobs.get(timeout=max(ping_at - clock(), 0.0))()
             except queue.Empty:

@@ -3,7 +3,6 @@
 import math
 import statistics
 import threading
-import time
 from collections.abc import Callable
 from typing import Self
 
@@ -24,9 +23,11 @@ from crazysafe.drone.link.telemetry import (
     STATE,
     STATIONS,
     Block,
+    Share,
     Stations,
     Telemetry,
 )
+from crazysafe.drone.metronome import Metronome
 from crazysafe.drone.positioning.sight import Station
 from crazysafe.drone.vehicle import MOTORS_OFF, Aiding, Health, Setpoint, State
 from crazysafe.errors import LinkError
@@ -51,19 +52,27 @@ class CrazyflieLink:
     """Entering connects and starts the telemetry. Leaving lands the drone if need be.
 
     No method can hang, and a dead link shows in `failure`, not as an exception.
-    `aiding` tells how the positioning is doing, unless that is Lighthouse.
+    `aiding` tells how the positioning is doing, unless that is Lighthouse. Drones that fly together
+    have one `metronome`, and each its `share` of a radio.
     """
 
-    def __init__(self, uri: str, aiding: Callable[[], Aiding] | None = None) -> None:
-        self.uri, self._aiding = uri, aiding
+    def __init__(
+        self,
+        uri: str,
+        aiding: Callable[[], Aiding] | None = None,
+        metronome: Metronome | None = None,
+        share: Share | None = None,
+    ) -> None:
+        self.uri, self._aiding, self._share = uri, aiding, share or Share()
+        self._metronome, self._beat = metronome or Metronome(), 0
         self._connection = Connection(uri)
         self._cf = self._connection.cf
         self._telemetry = Telemetry()
         self._blocks: list[LogConfig] = []
         self._epoch = clock()
-        self._tick = self._subscribed_at = 0.0
+        self._subscribed_at = 0.0
         self._floor = 0.0
-        self.tap = Relay(self._connection, self._telemetry, self.now)
+        self.tap = Relay(self._connection, self._telemetry, self.now, self._share.spare)
         self.estimator = ExternalPoses(self._connection)
         self._onboard = Onboard(self._connection)
         self._streaming = threading.RLock()  # a signal handler may stop the motors in a send
@@ -82,8 +91,7 @@ class CrazyflieLink:
 
     def __exit__(self, *exception: object) -> None:
         try:
-            if self._armed:
-                self._shut_down()
+            self.shut_down()
         finally:
             self._connection.close()
 
@@ -106,11 +114,8 @@ class CrazyflieLink:
         return clock() - self._epoch
 
     def next_tick(self) -> float:
-        self._tick += PERIOD
-        time.sleep(max(self._tick - self.now(), 0.0))
+        self._beat = self._metronome.wait(self._beat)
         now = self.now()
-        if now - self._tick > PERIOD / 2:  # start afresh, with no burst of ticks to catch up
-            self._tick = now
         if now - max(self.state().time, self._subscribed_at) > _RESUBSCRIBE_AFTER:
             self._subscribe()
         return now
@@ -223,7 +228,7 @@ class CrazyflieLink:
                 f"the drone's firmware lacks the log variable {', '.join(missing)}. "
                 "Flash a current release with cfclient"
             )
-        self._add_block(STATE, telemetry.take_state)
+        self._add_block(STATE._replace(period_ms=self._share.state_period_ms), telemetry.take_state)
         self._add_block(health, telemetry.take_health)
         if not self._aiding:
             self._add_block(STATIONS, telemetry.take_stations)
@@ -252,11 +257,13 @@ class CrazyflieLink:
             if config.cf:
                 self._connection.post(config.start)
 
-    def _shut_down(self) -> None:
-        """Leave the drone on the floor, and not locked.
+    def shut_down(self) -> None:
+        """Leave a drone that was armed on the floor, and not locked.
 
         It counts as flying for 2 s after its motors stop, and locks if setpoints end before that.
         """
+        if not self._armed:
+            return
         self.land_onboard()
         began = self.now()
         while not self.failure and self.next_tick() < began + _FLYING_CLEARS_WITHIN:
@@ -267,3 +274,4 @@ class CrazyflieLink:
         self._onboard.restore()
         if not self.health().arms_itself:
             self.tap.request_arming(False)
+        self._armed = False

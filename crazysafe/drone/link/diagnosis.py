@@ -18,6 +18,7 @@ _UDEV = """access to the USB device was denied. On Linux, put these lines in \
 Then run `sudo usermod -aG plugdev $USER` and `sudo udevadm control --reload-rules`, log in again, \
 and plug the device in again."""
 
+NO_DONGLE = "no Crazyradio was found"
 _NO_ANSWER = (
     "the drone does not answer. Switch it on, bring it within range, and compare the URI with "
     "what `crazysafe scan` finds."
@@ -28,7 +29,7 @@ _CAUSES = {
     r"Errno 13|Access denied": _UDEV,
     r"Errno 16|Resource busy": "the radio is in use. Close cfclient or whatever else holds it.",
     r"Cannot find (a Crazyradio|radio)": (
-        "no Crazyradio was found. Plug one in; on Windows, also install its USB driver."
+        f"{NO_DONGLE}. Plug one in; on Windows, also install its USB driver."
     ),
     r"unplugged": "the Crazyradio was unplugged, or has stopped working. Plug it in again.",
     r"Too many packets lost|RadioDriver: Could not send": _NO_ANSWER,

@@ -10,7 +10,7 @@ from crazysafe.constants import PERIOD
 from crazysafe.drone.crtp import packets
 from crazysafe.drone.crtp.tables import LOG_TYPES, Parameter, pack
 from crazysafe.drone.link.crazyflie import to_cflib
-from crazysafe.drone.link.telemetry import HEALTH, STATE, Telemetry
+from crazysafe.drone.link.telemetry import HEALTH, STATE, Share, Telemetry
 from crazysafe.drone.sim.virtual.firmware import Firmware, Truth
 from crazysafe.drone.sim.virtual.radio import Radio
 from crazysafe.drone.sim.virtual.tables import LOG_VARIABLES, PARAMETERS
@@ -30,6 +30,7 @@ class LockstepLink:
     """
 
     failure: str | None = None
+    spare = Share().spare
 
     def __init__(
         self,

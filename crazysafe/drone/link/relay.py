@@ -18,10 +18,10 @@ _IDS = range(16, 255)
 
 class Relay:
     def __init__(
-        self, connection: Connection, telemetry: Telemetry, now: Callable[[], float]
+        self, connection: Connection, telemetry: Telemetry, now: Callable[[], float], spare: float
     ) -> None:
         self._connection, self._telemetry, self._cf = connection, telemetry, connection.cf
-        self._now = now
+        self._now, self.spare = now, spare
         self._configs: dict[int, LogConfig] = {}
         self._made = 0
 

@@ -33,6 +33,14 @@ _FROZEN_AFTER = 0.2  # s
 _ON_CHARGER, _LOW_POWER = (1, 2), 3  # values of pm.state
 
 
+class Share(NamedTuple):
+    """What a drone may ask of its radio. The default is for one that has it to itself."""
+
+    state_period_ms: int = STATE.period_ms
+    spare: float = 100.0
+    """Packets a second that are left for a script's log blocks."""
+
+
 class Stations(NamedTuple):
     """Sets of Lighthouse channels."""
 

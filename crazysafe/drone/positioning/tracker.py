@@ -57,6 +57,14 @@ class Tracker:
         self._fed_at = self._agreed_at = self._aligned_at = -math.inf
         self._stood: Pose | None = None
         self._is_y_up = False
+        self._others: list[Tracker] = []
+
+    def of_another(self, body: str) -> "Tracker":
+        """For one more drone in the same stream. It is not to be entered."""
+        other = Tracker(self.stream.system, self.stream.host, body, {})
+        other.stream = self.stream
+        self._others.append(other)
+        return other
 
     def __enter__(self) -> Self:
         self.stream.__enter__()
@@ -106,6 +114,8 @@ class Tracker:
         return Aiding()
 
     def _take(self, frame: Frame) -> None:
+        for other in self._others:
+            other._take(frame)
         self.last_seen |= {name: pose for name, pose in frame.bodies.items() if pose}
         self.frames.append(frame)
         for key, (body, offset, _) in self.marked.items():

@@ -29,8 +29,6 @@ class RelayedLogs(LogBlocks):
 
     most_blocks, most_variables = 12, 100
     """What cflib's limits leave beside the flight's own, which count twice while being remade."""
-    budget = 100.0
-    """Packets a second. The flight takes 135 of the 300 that a radio is good for."""
     silence = 1.0
     """s beyond two periods, after which a block is made again: a gap in the radio deletes it."""
 
@@ -74,7 +72,7 @@ class RelayedLogs(LogBlocks):
             if block.period and not self._is_free(number)
         }
         least = 10
-        while sum(1000 / max(each, least) for each in periods.values()) > self.budget:
+        while sum(1000 / max(each, least) for each in periods.values()) > self._drone.spare:
             least += 10
         if least > 10:
             self._remark(

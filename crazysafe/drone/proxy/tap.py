@@ -10,6 +10,9 @@ from crazysafe.drone.vehicle import Health, State
 class Tap(Protocol):
     """No method waits. The callbacks may come on any thread, with the drone's stamp in ms."""
 
+    spare: float
+    """Packets a second that the radio has left for log blocks."""
+
     def now(self) -> float:
         """The time of the flight's ticks, s."""
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from functools import partial
+from itertools import cycle
 from pathlib import Path
 from typing import Any
 
@@ -32,15 +33,27 @@ def run_campaign(
 def log_flight(world: World, seed: int, filtered: bool, log: Path, source: Path) -> Outcome:
     """Fly one flight of a campaign again, with its log. `source` is the mission's file."""
     about = {"kind": "drone", "filtered": filtered, "seed": seed}
-    with LogWriter(log, draw_trial(world, seed)[0].mission, about, [source]) as writer:
-        pilot = partial(World.pilot, filtered=filtered)
-        return fly_trial(world, seed, pilot, lambda tick: writer.write_row(log_row(world, tick)))
+    drawn, pilot = draw_trial(world, seed)[0], partial(World.pilot, filtered=filtered)
+    members = cycle(drawn.members)
+    with LogWriter(log, drawn.mission, about, [source]) as writer:
+        return fly_trial(
+            world, seed, pilot, lambda tick: writer.write_row(log_row(next(members), tick))
+        )
 
 
-def summarise(outcomes: Sequence[Outcome]) -> dict[str, Any]:
-    """What `crazysafe campaign --json` prints."""
-    spread = np.percentile([each.min_clearance_m for each in outcomes], [0, 1, 5, 50, 95])
+def summarise(outcomes: Sequence[Outcome], drones: int = 1) -> dict[str, Any]:
+    """What `crazysafe campaign --json` prints, of flights with so many drones each."""
+    with np.errstate(invalid="ignore"):  # without obstacles, all are infinite
+        spread = np.percentile([each.min_clearance_m for each in outcomes], [0, 1, 5, 50, 95])
     closest = min(outcomes, key=lambda each: each.min_clearance_m).seed
+    tightest = min(outcomes, key=lambda each: each.min_separation)
+    of_several = {
+        "drones": drones * len(outcomes),
+        "arrived": sum(each.arrived for each in outcomes),
+        "breaches": sum(each.min_separation < 1 for each in outcomes),
+        "min_separation": tightest.min_separation,
+        "tightest_seed": tightest.seed,
+    }
     return {
         "flights": len(outcomes),
         "contacts": sum(each.contact for each in outcomes),
@@ -50,7 +63,9 @@ def summarise(outcomes: Sequence[Outcome]) -> dict[str, Any]:
         "replay": str(closest),  # many JSON readers would round an attack's seed
         "failures": [
             {"seed": each.seed, "contact": each.contact, "aborted": each.aborted}
+            | ({"breach": each.min_separation < 1} if drones > 1 else {})
             for each in outcomes
-            if each.contact or not each.reached
+            if each.contact or not each.reached or each.min_separation < 1
         ],
+        **(of_several if drones > 1 else {}),
     }

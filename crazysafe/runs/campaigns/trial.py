@@ -8,14 +8,16 @@ import numpy as np
 
 from crazysafe.arrays import Array
 from crazysafe.drone.control.pilot import Pilot
-from crazysafe.drone.loop import Tick, ticks
+from crazysafe.drone.loop import Tick, rounds
 from crazysafe.drone.sim.physics import Quadrotor
 from crazysafe.drone.sim.simulator import SimulatedDrone
 from crazysafe.errors import InputError
 from crazysafe.geometry.points.sampling import sample_surface
 from crazysafe.runs.campaigns.attack import Attack, Attacker, is_attack
+from crazysafe.runs.campaigns.crossings import draw_crossing
 from crazysafe.runs.campaigns.envelope import START_ROOM, are_free, draw_plant
 from crazysafe.runs.drone.judge import judge, judged_position, places_of
+from crazysafe.runs.drone.witness import Spacing
 from crazysafe.runs.drone.world import World
 
 SPEEDS = (0.2, 2.0)
@@ -35,6 +37,10 @@ class Outcome:
     reached: bool
     min_clearance_m: float
     aborted: str | None
+    arrived: int = 0
+    """How many of the drones."""
+    min_separation: float = math.inf
+    """Between any two; see `Separation.ratio`."""
 
 
 def draw_line(world: World, rng: np.random.Generator, speed: float) -> tuple[Array, Array]:
@@ -58,8 +64,14 @@ def draw_line(world: World, rng: np.random.Generator, speed: float) -> tuple[Arr
     raise InputError("found no free start and goal around the obstacles: is the room too small?")
 
 
-def draw_trial(world: World, seed: int) -> tuple[World, SimulatedDrone, Attack | None]:
-    """The world with the seed's route for its mission, and its drone hovering at the start."""
+def draw_trial(world: World, seed: int) -> tuple[World, list[SimulatedDrone], Attack | None]:
+    """The world with the seed's routes for its mission, and its drones hovering at their starts.
+
+    An attack is flown by one drone alone.
+    """
+    if len(world.members) > 1 and not is_attack(seed):
+        return *_draw_several(world, np.random.default_rng(seed)), None
+    world = replace(world.members[0], name="")
     attack = Attack.of(world, seed) if is_attack(seed) else None
     rng = np.random.default_rng(attack.noise_seed if attack else seed)
     if attack:
@@ -79,33 +91,54 @@ def draw_trial(world: World, seed: int) -> tuple[World, SimulatedDrone, Attack |
         "trajectory": None,
     }
     world = replace(world, mission=world.mission.model_copy(update=drawn), trajectory=None)
-    return world, SimulatedDrone(Quadrotor(plant, start, yaw, world.mission.floor), rng), attack
+    return world, [SimulatedDrone(Quadrotor(plant, start, yaw, world.mission.floor), rng)], attack
+
+
+def _draw_several(world: World, rng: np.random.Generator) -> tuple[World, list[SimulatedDrone]]:
+    entries, floor = draw_crossing(world, rng), world.mission.floor
+    mission = world.mission.model_copy(update={"drones": entries})
+    drones = []
+    for each in entries:
+        plant, yaw = draw_plant(rng, world.airframe.hover_thrust), math.radians(each.yaw_deg or 0)
+        drones.append(SimulatedDrone(Quadrotor(plant, each.start, yaw, floor), rng))
+    return replace(world, mission=mission, trajectories=()), drones
 
 
 def fly_trial(
     world: World,
     seed: int,
     make_pilot: Callable[..., Pilot] = World.pilot,
-    on_tick: Callable[[Tick], None] | None = None,
+    on_tick: Callable[[Tick], None] = lambda tick: None,
 ) -> Outcome:
-    """Fly from a hover to the goal. The pilot is told none of the drawn values.
+    """Fly from a hover to the goals. The pilots are told none of the drawn values.
 
-    An attack's clearance counts the floor and the walls too, since it may be aimed at them.
+    `on_tick` is given each drone's in turn. An attack's clearance counts the floor and the walls
+    too, since it may be aimed at them.
     """
-    world, drone, attack = draw_trial(world, seed)
-    pilot = make_pilot(world, guide=attack and (lambda *_: Attacker(attack, world.scene)))
-    pilot.begin_in_hover(world.airframe.hover_thrust)
-    places, aborted = [], None
-    for tick in ticks(drone, pilot):
-        places.append(places_of(judged_position(tick), tick))
-        if on_tick is not None:
+    world, drones, attack = draw_trial(world, seed)
+    guide = attack and (lambda *_: Attacker(attack, world.scene))
+    pilots = [make_pilot(each, guide=guide) for each in world.members]
+    fleet, spacing = world.fleet(pilots), Spacing(world)
+    for pilot in pilots:
+        pilot.begin_in_hover(world.airframe.hover_thrust)
+    places, airborne, aborted = [], [], None
+    for ticks in rounds(drones, fleet):
+        places.append([places_of(judged_position(each), each) for each in ticks])
+        airborne.append([each.step.phase == "mission" for each in ticks])
+        spacing.note(ticks)
+        for tick in ticks:
             on_tick(tick)
-        if tick.time > _TIME_LIMIT:
+        if ticks[0].time > _TIME_LIMIT:
             aborted = f"still under way after {_TIME_LIMIT:.0f} s"
-        if pilot.phase != "mission" or aborted:
+        if not any(airborne[-1]) or aborted:
             break
-    path = np.array(places)[:, 0]
-    judged = judge(world, np.array(places), [True] * len(path))
-    gap = min(judged.min_clearance_m, world.scene.room_left(path) if attack else math.inf)
-    contact, aborted = judged.contact or gap <= 0, aborted or pilot.aborted
-    return Outcome(seed, world.mission.speed, contact, pilot.goal_reached, gap, aborted)
+    paths, aloft = np.array(places).swapaxes(0, 1), np.array(airborne).T.tolist()
+    judged = [judge(world, *each) for each in zip(paths, aloft, strict=True)]
+    gap = min(each.min_clearance_m for each in judged)
+    gap = min(gap, world.scene.room_left(paths[0, :, 0])) if attack else gap
+    contact = any(each.contact for each in judged) or gap <= 0 or bool(spacing.contact)
+    arrived, speed = sum(each.goal_reached for each in pilots), world.members[0].mission.speed
+    aborted = aborted or fleet.aborted
+    return Outcome(
+        seed, speed, contact, arrived == len(pilots), gap, aborted, arrived, spacing.least
+    )

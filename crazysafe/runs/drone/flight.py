@@ -1,29 +1,28 @@
-"""Flying a mission on any vehicle, with its log and its summary."""
+"""Flying a mission on any vehicles, with its log and its summary."""
 
 import traceback
 from array import array
-from collections import Counter
 from collections.abc import Callable, Sequence
 from contextlib import nullcontext
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, replace
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import TypeVar
 
 from threadpoolctl import threadpool_limits
 
 from crazysafe.constants import PERIOD
 from crazysafe.drone.control.pilot import Pilot
-from crazysafe.drone.failsafe.monitor import Failsafe
-from crazysafe.drone.loop import Tick, ticks
-from crazysafe.drone.vehicle import Reporting, Vehicle
+from crazysafe.drone.loop import Tick, rounds
+from crazysafe.drone.vehicle import Vehicle
 from crazysafe.errors import CrazysafeError
 from crazysafe.logs.format import Event, Row
 from crazysafe.logs.summary import percentiles
 from crazysafe.logs.writer import LogWriter
+from crazysafe.parallel import map_on_threads
 from crazysafe.runs.controls import Controls
-from crazysafe.runs.drone.interventions import Interventions
-from crazysafe.runs.drone.log import health_columns, log_row
-from crazysafe.runs.drone.witness import Witness
+from crazysafe.runs.drone.record import Record
+from crazysafe.runs.drone.summary import Summary, combined
+from crazysafe.runs.drone.witness import Spacing
 from crazysafe.runs.drone.world import World
 from crazysafe.safety.watchdog import WatchedProjection
 
@@ -33,130 +32,108 @@ _MOST_ERRORS = 3
 _LONGEST_SOLVE = 0.5  # s of flight
 
 
-@dataclass(frozen=True)
-class Summary:
-    goal_reached: bool
-    contact: bool | None
-    """None where it is not known."""
-    min_clearance_m: float
-    min_h: float
-    compute_ms: dict[str, float]
-    duration_s: float
-    aborted: str | None
-    statuses: dict[str, int]
-    """The number of ticks with each of the filter's statuses."""
-    overruns: int
-    """The number of ticks that came late, and so braked."""
-    events: list[str]
-    unobserved_s: float = 0.0
-    """For how long the drone may have touched something unseen."""
-    interventions: list[dict[str, Any]] = field(default_factory=list)
-
-    @property
-    def succeeded(self) -> bool:
-        return self.goal_reached and not self.contact and self.aborted is None
-
-
 class Flight:
-    """One flight, which hands its log rows to `sinks` and its events to `listeners`.
+    """One flight, with a pilot for each of the world's members.
 
-    One of those that raises is dropped, and the drone lands.
+    It hands its log rows to `sinks` and its events to `listeners`. One of those that raises is
+    dropped, and the drones land.
     """
 
     def __init__(
         self,
         world: World,
-        pilot: Pilot,
+        pilots: Sequence[Pilot],
         sinks: Sequence[Callable[[Row], None]] = (),
         listeners: Sequence[Callable[[Event], None]] = (),
     ) -> None:
-        self._world, self._pilot = world, pilot
-        self._sinks, self._listeners, self._told = list(sinks), list(listeners), 0
-        self._statuses: Counter[str] = Counter()
-        self._witness, self._compute_ms = Witness(world), array("d")
-        self._interventions = Interventions(world)
-        self._reporting: Reporting | None = None
-        self._failsafe: Failsafe | None = None
+        self._world, self._pilots, self._fleet = world, pilots, world.fleet(pilots)
+        self._records = [Record(*each) for each in zip(world.members, pilots, strict=True)]
+        self._sinks, self._listeners = list(sinks), list(listeners)
+        self._events: list[str] = []
+        self._told = [0] * len(pilots)
+        self._spacing, self._compute_ms = Spacing(world), array("d")
 
-    def run(self, vehicle: Vehicle, controls: Controls, patience: float = 3.0) -> None:
-        """Fly from the floor to the floor, inside `Failsafe` if the drone reports on itself.
+    def run(
+        self,
+        vehicles: Sequence[Vehicle],
+        controls: Controls,
+        patience: float = 3.0,
+        afterwards: Callable[[int], None] = lambda index: None,
+    ) -> None:
+        """Fly from the floor to the floor.
 
-        A tick waits `patience` seconds for quadprog. The default suits a drone that waits too.
+        A tick waits `patience` seconds for quadprog. The default suits drones that wait too.
+        `afterwards` is called for each drone by its index, without waiting for the others.
         """
-        self._pilot.guard.solve = self._solver = WatchedProjection(patience)
-        if isinstance(vehicle, Reporting):
-            self._reporting = vehicle
-            self._failsafe = Failsafe(vehicle, self._pilot, self._world.airframe)
-        self._persist(self._failsafe or vehicle, controls)
-        if self._failsafe:
-            self._failsafe.finish()
+        self._solver = WatchedProjection(patience)
+        for pilot in self._pilots:
+            pilot.guard.solve = self._solver
+        pairs = zip(self._records, vehicles, strict=True)
+        self._persist([record.watched(vehicle) for record, vehicle in pairs], controls)
 
-    def _persist(self, vehicle: Vehicle, controls: Controls) -> None:
+        def finish(index: int) -> None:
+            if failsafe := self._records[index].failsafe:
+                failsafe.finish()
+            afterwards(index)
+
+        map_on_threads(finish, range(len(vehicles)))
+
+    def summarise(self) -> Summary:
+        parts = {each.world.name: each.summarise() for each in self._records}
+        self._tell_events()
+        whole = replace(
+            next(iter(parts.values())),
+            compute_ms=percentiles(self._compute_ms),
+            aborted=self._fleet.aborted,
+            events=list(self._events),
+        )
+        return combined(whole, parts, self._spacing) if self._world.mission.drones else whole
+
+    def _persist(self, vehicles: Sequence[Vehicle], controls: Controls) -> None:
         """After an error in the loop, run it again to land."""
         with threadpool_limits(1):  # waking a second BLAS thread costs more than it saves
             for _ in range(_MOST_ERRORS):
                 try:
-                    return self._loop(vehicle, controls)
+                    return self._loop(vehicles, controls)
                 except Exception as error:
                     self._land_after(error)
-        return self._pilot.stop("the loop keeps failing")
+        for pilot in self._pilots:
+            pilot.stop("the loop keeps failing")
+        return None
 
-    def summarise(self) -> Summary:
-        pilot = self._pilot
-        if count := self._statuses["infeasible"]:
-            pilot.report(f"the QP was infeasible in {count} of the ticks, and the drone braked")
-        for status in ("cornered", "outrun"):
-            if count := self._statuses[status]:
-                pilot.report(f"the drone was {status} by a moving obstacle in {count} of the ticks")
-        if pilot.overruns:
-            pilot.report(f"{pilot.overruns} of the ticks overran, and the drone braked")
-        self._tell_events()
-        out_of_touch = self._failsafe is not None and self._failsafe.out_of_touch
-        judgement = self._witness.testify(pilot.touched_down, out_of_touch)
-        return Summary(
-            goal_reached=pilot.goal_reached,
-            contact=judgement.contact,
-            min_clearance_m=judgement.min_clearance_m,
-            min_h=judgement.min_h,
-            compute_ms=percentiles(self._compute_ms),
-            duration_s=pilot.time,
-            aborted=pilot.aborted,
-            statuses=dict(self._statuses),
-            overruns=pilot.overruns,
-            events=[message for _, message in pilot.events],
-            unobserved_s=judgement.unobserved_s,
-            interventions=self._interventions.listed(),
-        )
-
-    def _loop(self, vehicle: Vehicle, controls: Controls) -> None:
-        pilot, asked_to_land, unanswered = self._pilot, False, 0
-        recorders: list[Callable[[Tick], None]] = [self._record]
-        for tick in ticks(vehicle, pilot):
-            self._deliver(tick, recorders)
+    def _loop(self, vehicles: Sequence[Vehicle], controls: Controls) -> None:
+        asked_to_land, unanswered = False, 0
+        recorders: list[Callable[[list[Tick]], None]] = [self._record]
+        for ticks in rounds(vehicles, self._fleet):
+            self._deliver(ticks, recorders)
             unanswered = unanswered + 1 if self._solver.overdue else 0
-            if unanswered == round(_LONGEST_SOLVE / PERIOD):
-                pilot.land("the QP solver does not return")
-            if controls.stop_reason:
-                pilot.stop(controls.stop_reason)
-            elif controls.land_reason and not asked_to_land:
-                asked_to_land = True
-                pilot.ask_to_land(controls.land_reason)
+            wish = None if asked_to_land else controls.land_reason
+            asked_to_land |= bool(wish)
+            for index, pilot in enumerate(self._pilots):
+                if unanswered == round(_LONGEST_SOLVE / PERIOD):
+                    pilot.land("the QP solver does not return")
+                if reason := controls.stop_reason or controls.stopped.get(index):
+                    pilot.stop(reason)
+                elif wish:
+                    pilot.ask_to_land(wish)
             self._tell_events()
 
-    def _record(self, tick: Tick) -> None:
-        row = log_row(self._world, tick)
-        if self._reporting:
-            row = {**row, **health_columns(self._reporting)}
-        self._statuses[tick.step.decision.status] += 1
-        self._witness.note(tick, float(row["h"]))
-        self._interventions.note(tick)
-        self._compute_ms.append(tick.compute_ms)
-        self._deliver(row, self._sinks)
+    def _record(self, ticks: list[Tick]) -> None:
+        pairs = list(zip(self._records, ticks, strict=True))
+        positions = {record.world.name: tick.state.position for record, tick in pairs}
+        rows = [record.note(tick, positions) for record, tick in pairs]
+        self._spacing.note(ticks)
+        self._compute_ms.append(sum(each.compute_ms for each in ticks))
+        for row in rows:
+            self._deliver(row, self._sinks)
 
     def _tell_events(self) -> None:
-        while self._told < len(self._pilot.events):
-            self._deliver(Event(*self._pilot.events[self._told]), self._listeners)
-            self._told += 1
+        for index, record in enumerate(self._records):
+            while self._told[index] < len(record.pilot.events):
+                time, message = record.pilot.events[self._told[index]]
+                self._told[index] += 1
+                self._events.append(record.world.named(message))
+                self._deliver(Event(time, self._events[-1]), self._listeners)
 
     def _deliver(self, item: T, receivers: list[Callable[[T], None]]) -> None:
         for receiver in tuple(receivers):
@@ -172,22 +149,23 @@ class Flight:
             frame = traceback.extract_tb(error.__traceback__)[-1]
             where = f"{Path(frame.filename).name}, line {frame.lineno}"
             reason = f"{type(error).__name__}: {error} ({where})"
-        self._pilot.land(reason)
+        for pilot in self._pilots:
+            pilot.land(reason)
 
 
 def fly(
     world: World, vehicle: Vehicle, pilot: Pilot, sinks: Sequence[Callable[[Row], None]] = ()
 ) -> Summary:
-    """Run a `Flight` that nobody interrupts, and summarise it."""
-    flight = Flight(world, pilot, sinks)
-    flight.run(vehicle, Controls())
+    """Run a `Flight` of one drone that nobody interrupts, and summarise it."""
+    flight = Flight(world, [pilot], sinks)
+    flight.run([vehicle], Controls())
     return flight.summarise()
 
 
 def fly_simulated(
     world: World,
-    pilot: Pilot,
-    drone: Vehicle,
+    pilots: Sequence[Pilot],
+    drones: Sequence[Vehicle],
     writer: LogWriter | None,
     listeners: Sequence[Callable[[Event], None]],
     controls: Controls,
@@ -196,8 +174,8 @@ def fly_simulated(
     sinks = [writer.write_row] if writer else []
     listeners = [writer.write_event, *listeners] if writer else listeners
     with writer or nullcontext():
-        flight = Flight(world, pilot, sinks, listeners)
-        flight.run(drone, controls)
+        flight = Flight(world, pilots, sinks, listeners)
+        flight.run(drones, controls)
         summary = flight.summarise()
         if writer:
             writer.write_summary(asdict(summary))

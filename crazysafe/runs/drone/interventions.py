@@ -26,6 +26,7 @@ class _Episode:
     position: Array
     """Where the command was changed the most."""
     sightings: Mapping[int, Sighting]
+    drones: Mapping[str, Array]
     ended: float = 0.0
     change: float = 0.0
     correction: float = 0.0
@@ -42,7 +43,8 @@ class Interventions:
         self._world = world
         self._episodes: list[_Episode] = []
 
-    def note(self, tick: Tick) -> None:
+    def note(self, tick: Tick, drones: Mapping[str, Array]) -> None:
+        """`drones` has the position of each, by name."""
         step, episodes = tick.step, self._episodes
         status = step.decision.status
         braked = status == "braking" and step.nominal.any()  # and not for a fault or a late tick
@@ -50,13 +52,14 @@ class Interventions:
         if step.phase in ON_FLOOR or not (acted or step.diverted):
             return
         if not episodes or tick.time - episodes[-1].ended > _PAUSE:
-            episodes.append(_Episode(tick.time, step.command, tick.state.position, step.sightings))
+            where = tick.state.position, step.sightings, drones
+            episodes.append(_Episode(tick.time, step.command, *where))
         last = episodes[-1]
         correction = math.dist(step.decision.acceleration, step.nominal) * acted
         if correction > last.correction:
             last.upward = step.decision.acceleration[2] - step.nominal[2] > 0.8 * correction
             last.correction, last.command = correction, step.command
-            last.position, last.sightings = tick.state.position, step.sightings
+            last.position, last.sightings, last.drones = tick.state.position, step.sightings, drones
         last.ended, last.change = tick.time + PERIOD, last.change + correction * PERIOD
         last.deviation = max(last.deviation, step.deviation)
         last.diverted |= step.diverted
@@ -93,6 +96,9 @@ class Interventions:
             pose = sightings[index].pose if index in sightings else obstacle.pose
             distance = obstacle.model.geometry.distance(pose.to_local(point))[0]
             rooms[world.name_of(index)] = distance - world.airframe.radius - obstacle.max_speed / 2
+        for name in sorted(episode.drones.keys() - {world.name}):  # each has half of the room
+            ratio = world.separation.ratio(episode.drones[name] - position)
+            rooms[f"drone {name}"] = (ratio - 1) * world.separation.horizontal / 2
         if world.avoids_shadows and world.shadows:
             rooms["a shadow"] = min(each.value(point)[0] for each in world.shadows)
         return min(rooms, key=rooms.__getitem__)

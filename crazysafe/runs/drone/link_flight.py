@@ -1,4 +1,4 @@
-"""A flight over a link, from the checklist to the disarmed drone."""
+"""A flight over links, from the checklist to the disarmed drones."""
 
 import gc
 import time
@@ -13,13 +13,15 @@ from crazysafe.drone.checklist import Check, passed
 from crazysafe.drone.control.pilot import Pilot
 from crazysafe.drone.link.crazyflie import CrazyflieLink
 from crazysafe.drone.link.readiness import check_tether
-from crazysafe.errors import CrazysafeError, InputError
+from crazysafe.errors import CrazysafeError, InputError, LinkError
 from crazysafe.logs.format import Event, Row
 from crazysafe.logs.writer import LogWriter
+from crazysafe.parallel import map_on_threads
 from crazysafe.runs.controls import Controls
-from crazysafe.runs.drone.flight import Flight, Summary
+from crazysafe.runs.drone.flight import Flight
 from crazysafe.runs.drone.hookup import Hookup
 from crazysafe.runs.drone.preflight import Preflight
+from crazysafe.runs.drone.summary import Summary
 from crazysafe.runs.drone.world import World
 
 T = TypeVar("T")
@@ -45,48 +47,51 @@ class Operator:
 
 def fly_over_link(
     preflight: Preflight,
-    uri: str,
+    uris: Sequence[str],
     writer: LogWriter,
     operator: Operator,
-    make_pilot: Callable[[World, CrazyflieLink], Pilot] | None = None,
+    make_pilots: Callable[[World, list[CrazyflieLink]], Sequence[Pilot]] | None = None,
+    scripted: bool = False,
 ) -> Summary:
     """Check, ask, arm, fly and shut down.
 
-    `make_pilot` is given the world with the drone's own base stations, and the open link.
+    `make_pilots` is given the world with the drones' own base stations, and the open links.
+    `scripted` says that a script shares the radios.
 
-    Raises only if the drone never left the floor. After that, the summary tells what went wrong.
+    Raises only if no drone left the floor. After that, the summary tells what went wrong.
     """
     controls = operator.controls
     if not preflight.filtered and not preflight.allow_unsafe:
         raise InputError("--no-filter flies a real drone into the obstacle: add --allow-unsafe")
-    hookup = Hookup(preflight.world, uri)
-    if not passed(checks := preflight.before_connecting() + check_tether(uri)):
+    hookup = Hookup(preflight.world, uris, scripted)
+    cables = [check for uri in uris for check in check_tether(uri)]
+    if not passed(checks := preflight.before_connecting() + hookup.checks + cables):
         _refuse(checks, operator)
     with ExitStack() as outer:
-        with hookup.opened() as link:
+        with hookup.opened() as links:
             world = _clear_for_flight(preflight, hookup, operator)
-            if world.tracker:
-                world.tracker.watch_out()
+            for tracker in hookup.trackers:
+                tracker.watch_out()
             writer.keep(world.mission)
             outer.enter_context(operator.while_armed())
             outer.enter_context(writer)
             threads = outer.enter_context(ExitStack())
             sinks = [writer.write_row, *operator.sinks]
             listeners = [writer.write_event, *operator.listeners]
-            pilot = (
-                make_pilot(world, link)
-                if make_pilot
-                else world.pilot(preflight.filtered, link.latency)
-            )
+            if make_pilots:
+                pilots = make_pilots(world, links)
+            else:
+                pilots = world.pilots(preflight.filtered, [each.latency for each in links])
             flight = Flight(
                 world,
-                pilot,
+                pilots,
                 [threads.enter_context(_in_background(sink)) for sink in sinks],
                 [threads.enter_context(_in_background(listener)) for listener in listeners],
             )
-            _arm_and_fly(link, flight, controls)
-        for line in link.console():
-            pilot.report(f"drone: {line}")
+            _arm_and_fly(world, hookup, flight, controls)
+        for link, pilot in zip(links, pilots, strict=True):
+            for line in link.console():
+                pilot.report(f"drone: {line}")
         summary = flight.summarise()
         threads.close()
         writer.write_summary(asdict(summary))
@@ -94,7 +99,7 @@ def fly_over_link(
 
 
 def _clear_for_flight(preflight: Preflight, hookup: Hookup, operator: Operator) -> World:
-    checks, world = preflight.with_drone(hookup)
+    checks, world = preflight.with_drones(hookup)
     if not passed(checks):
         _refuse(checks, operator)
     operator.show(checks)
@@ -103,7 +108,7 @@ def _clear_for_flight(preflight: Preflight, hookup: Hookup, operator: Operator) 
         raise CrazysafeError("not confirmed, so the drone was not armed")
     # Meanwhile the drone may have been moved, or a base station covered.
     if time.monotonic() - asked_at > _CHECKS_EXPIRE:
-        shown, (checks, world) = world, preflight.with_drone(hookup)
+        shown, (checks, world) = world, preflight.with_drones(hookup)
         if world.stations != shown.stations:
             finding = "those in use have changed since the question, and the route with them"
             checks.append(Check("Stations", "failed", finding, "Start again."))
@@ -118,18 +123,30 @@ def _refuse(checks: list[Check], operator: Operator) -> None:
     raise CrazysafeError(f"the preflight failed ({failed}), so the drone was not armed")
 
 
-def _arm_and_fly(link: CrazyflieLink, flight: Flight, controls: Controls) -> None:
+def _arm_and_fly(world: World, hookup: Hookup, flight: Flight, controls: Controls) -> None:
+    links = hookup.links
+
+    def arm(index: int) -> None:
+        try:
+            links[index].arm()
+        except LinkError as error:
+            raise LinkError(world.members[index].named(str(error))) from error
+
+    def hand_over() -> None:
+        for link in links:
+            link.hand_over()
+
     gc.collect()
     gc.freeze()  # a full collection would otherwise take several ticks
     try:
         if reason := controls.stop_reason or controls.land_reason:
             raise CrazysafeError(f"the drone was not armed: {reason}")
-        controls.cut_motors, controls.hand_over = link.emergency_stop, link.hand_over
-        link.arm()
-        flight.run(link, controls, patience=PERIOD / 2)
-        link.land_onboard()
+        controls.cut_motors, controls.hand_over = [each.emergency_stop for each in links], hand_over
+        map_on_threads(arm, range(len(links)))
+        hookup.metronome.gather()
+        flight.run(links, controls, PERIOD / 2, lambda index: links[index].shut_down())
     finally:
-        controls.cut_motors = controls.hand_over = None
+        controls.cut_motors, controls.hand_over = (), None
         gc.unfreeze()
 
 

@@ -19,6 +19,7 @@ def log_row(world: World, tick: Tick) -> Row:
     known = np.isfinite(position).all()
     return {
         "t": tick.time,
+        **({"drone": world.name} if world.name else {}),
         **_axes("", state.position),
         "h": world.h(places_of(state.position, tick)) if step.fix.measured else math.nan,
         "compute_ms": tick.compute_ms,

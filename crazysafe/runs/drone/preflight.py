@@ -1,6 +1,7 @@
-"""The preflight checklist: the mission on its own, and then with the drone that is to fly it."""
+"""The preflight checklist: the mission on its own, and then with the drones that are to fly it."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
@@ -8,17 +9,20 @@ import numpy as np
 
 from crazysafe.arrays import Array
 from crazysafe.drone.checklist import WAIVER, Check, Status, judge, passed
+from crazysafe.drone.link.diagnosis import NO_DONGLE
 from crazysafe.drone.link.readiness import check_drone
 from crazysafe.drone.link.rest import Rest, watch
 from crazysafe.drone.positioning.sight import Sight, Station
 from crazysafe.errors import LinkError
-from crazysafe.runs.drone.checks import mocap, route
+from crazysafe.parallel import map_on_threads
+from crazysafe.runs.controls import Controls
+from crazysafe.runs.drone.checks import fleet, mocap, route
 from crazysafe.runs.drone.checks.light import check_shadows
 from crazysafe.runs.drone.checks.models import check_floors, check_models
-from crazysafe.runs.drone.flight import fly
+from crazysafe.runs.drone.flight import fly_simulated
 from crazysafe.runs.drone.hookup import Hookup
+from crazysafe.runs.drone.summary import FleetSummary
 from crazysafe.runs.drone.world import World
-from crazysafe.safety.quadrotor.tuning import Tuning
 
 _NEAR_MISS = 0.08  # m; so close to a shadow's edge, a station may or may not be seen
 
@@ -36,20 +40,29 @@ class Preflight:
     allow_unsafe: bool = False
     """Accept a model that does not protect the drone, a wrong floor or route, and a bad dry run."""
 
-    def run(self, uri: str | None = None) -> list[Check]:
-        """The whole checklist. With a URI, it connects for as long as that takes."""
-        if uri is None:
+    def run(self, uris: Sequence[str] = (), at_a_desk: bool = False) -> list[Check]:
+        """The whole checklist. With URIs, it connects for as long as that takes.
+
+        `at_a_desk`: it is no failure if there is no radio to connect with.
+        """
+        if not uris:
             return self.without_drone()
+        hookup = Hookup(self.world, uris)
+        if not passed(hookup.checks):
+            return [*self.without_drone(), *hookup.checks]
         try:
-            hookup = Hookup(self.world, uri)
             with hookup.opened():
-                return self.with_drone(hookup).checks
+                return self.with_drones(hookup).checks
         except LinkError as error:
-            return [*self.without_drone(), _link_failure(error)]
+            failure = _link_failure(error)
+            if at_a_desk and NO_DONGLE in str(error):
+                finding = "no Crazyradio was found, so the drones themselves are not checked"
+                failure = failure._replace(status="warning", finding=finding)
+            return [*self.without_drone(), *hookup.checks, failure]
 
     def without_drone(self) -> list[Check]:
         checks = self.of_mission()
-        return checks + self._dry_run(checks, self.world.pad, Tuning.delay)
+        return checks + self._dry_run(checks)
 
     def before_connecting(self) -> list[Check]:
         """What no drone can mend. The stations, and where bodies stand, are yet to be told."""
@@ -58,48 +71,82 @@ class Preflight:
             return [*check_models(world, self._unsafe), *mocap.check_untracked(world)]
         return replace(self, world=world).of_mission()
 
-    def with_drone(self, hookup: Hookup) -> Inspection:
-        """The dry run starts where this drone stands, and has its stations and its latency."""
-        link, tracker, system = hookup.link, hookup.tracker, self.world.mission.positioning.system
-        streamed = mocap.check_stream(tracker) if tracker else []
-        if tracker and passed(streamed):
-            streamed += mocap.check_frame(tracker, self.world, self._unsafe)
-            streamed += mocap.check_heading(link, tracker)
-        if not passed(streamed):
+    def with_drones(self, hookup: Hookup) -> Inspection:
+        """The dry run starts where these drones stand, and has their stations and latencies."""
+        links, system = hookup.links, self.world.mission.positioning.system
+        if not passed(streamed := self._stream(hookup)):
             return Inspection([*check_models(self.world, self._unsafe), *streamed], self.world)
         hookup.feed()
-        told = link.geometry() if system == "lighthouse" else ()
-        rest = watch(link)
-        stations, world = _working(told, rest, self.world), hookup.as_tracked(self.world)
+        told = map_on_threads(lambda link: link.geometry() if system == "lighthouse" else (), links)
+        rests, world = map_on_threads(watch, links), hookup.as_tracked(self.world)
+        working = [_working(*each, self.world) for each in zip(told, rests, strict=True)]
+        stations = _in_all(working)
         own = replace(self, world=world.with_stations(stations) if stations else world)
+
+        def of_drone(index: int) -> list[Check]:
+            link, rest, trackers = links[index], rests[index], hookup.trackers[index : index + 1]
+            stands = rest.tracking and np.isfinite(rest.position).all()
+            return [
+                *check_drone(link, rest, world.airframe, coarse=system == "onboard"),
+                *(mocap.check_agreement(each, rest) for each in trackers),
+                *(self._stations(told[index], working[index]) if system == "lighthouse" else []),
+                *([route.check_stand(own.world.members[index], rest)] if stands else []),
+            ]
+
+        spots, verb = [each.position for each in rests], "has" if len(links) == 1 else "have"
+        uris = ", ".join(each.uri for each in links)
         checks = [
             *own.of_mission(),
-            Check("Link", "ok", f"{link.uri} has every log variable that is needed"),
+            *hookup.checks,
+            Check("Link", "ok", f"{uris} {verb} every log variable that is needed"),
             *streamed,
             *mocap.check_untracked(world),
             *mocap.check_placement(world),
-            *check_drone(link, rest, world.airframe, coarse=system == "onboard"),
-            *([mocap.check_agreement(tracker, rest)] if tracker else []),
-            *(self._stations(told, stations) if system == "lighthouse" else []),
+            *fleet.of_all(world, [of_drone(index) for index in range(len(links))]),
+            *fleet.check_frames(world, told),
+            *(fleet.check_places(world, spots) if all(each.tracking for each in rests) else []),
         ]
-        if rest.tracking and np.isfinite(rest.position).all():
-            checks.append(route.check_stand(own.world, rest))
-        checks += own._dry_run(checks, rest.position, link.latency, link.health().battery)
+        voltage = min(each.health().battery for each in links)
+        checks += own._dry_run(checks, spots, [each.latency for each in links], voltage)
         return Inspection(checks, own.world)
 
     def of_mission(self) -> list[Check]:
         """The checks that need neither a drone nor a dry run."""
         world, unsafe = self.world, self._unsafe
         endurance = route.check_endurance(world, route.least_duration(world))
+        routes = [
+            [
+                route.check_start(each),
+                *route.check_waypoints(each, unsafe),
+                route.check_landing_spot(each),
+                *(check_shadows(each) if self.filtered else []),
+            ]
+            for each in world.members
+        ]
         return [
             *check_models(world, unsafe),
             *check_floors(world, unsafe),
-            route.check_start(world),
-            *route.check_waypoints(world, unsafe),
-            route.check_landing_spot(world),
-            *(check_shadows(world) if self.filtered else []),
+            *fleet.of_all(world, routes),
+            *fleet.check_spacing(world),
             *([] if passed([endurance]) else [endurance]),  # else the dry run will know better
         ]
+
+    def _stream(self, hookup: Hookup) -> list[Check]:
+        """Of the motion capture, as far as it is worth going on."""
+        trackers, world = hookup.trackers, self.world
+        if not trackers:
+            return []
+        if not passed(checks := mocap.check_stream(*trackers)):
+            return checks
+        spots = [np.array(each.last_seen[each.body].position) for each in trackers]
+        framed = [
+            mocap.check_frame(tracker, member, self._unsafe) + mocap.check_heading(link, tracker)
+            for tracker, member, link in zip(trackers, world.members, hookup.links, strict=True)
+        ]
+        checks += fleet.of_all(world, framed)
+        if not passed(checks):  # drones in each other's places would explain it
+            checks += [each for each in fleet.check_places(world, spots) if each.status != "ok"]
+        return checks
 
     @property
     def _unsafe(self) -> Status:
@@ -124,7 +171,11 @@ class Preflight:
         return [judge(name, not silent, finding, remedy, otherwise="warning")]
 
     def _dry_run(
-        self, so_far: list[Check], spot: Array, delay: float, voltage: float = math.inf
+        self,
+        so_far: list[Check],
+        spots: Sequence[Array] = (),
+        delays: Sequence[float] = (),
+        voltage: float = math.inf,
     ) -> list[Check]:
         """Nothing, while another check fails: its outcome would say little."""
         if not passed(so_far):
@@ -134,12 +185,18 @@ class Preflight:
             world = replace(world, tracker=None, standing=frozenset(world.tracker.marked))
         if not world.avoids_shadows:  # one draw of the drift would decide nothing
             world = replace(world, stations=())
-        pilot = world.pilot(self.filtered, delay)
-        summary = fly(world, world.simulated_drone(0, spot, delay), pilot)
-        finding = f"reaches the goal and lands in {summary.duration_s:.0f} s"
+        pilots, drones = (
+            world.pilots(self.filtered, delays),
+            world.simulated_drones(0, spots, delays),
+        )
+        summary = fly_simulated(world, pilots, drones, None, [], Controls())
+        deeds = "all reach their goals and land" if pilots[1:] else "reaches the goal and lands"
+        finding = f"{deeds} in {summary.duration_s:.0f} s"
         if math.isfinite(summary.min_clearance_m):
             finding += f", passing within {100 * summary.min_clearance_m:.0f} cm"
             finding += "" if world.stations else ", if no shadow makes it drift"
+        if isinstance(summary, FleetSummary) and summary.breach:
+            finding = "two of the drones come too close to each other"
         finding = "it makes contact" if summary.contact else summary.aborted or finding
         return [
             judge("Dry run", summary.succeeded, finding, remedy, otherwise=self._unsafe),
@@ -160,6 +217,13 @@ def _working(told: tuple[Station, ...], rest: Rest, world: World) -> tuple[Stati
         for each, seen in zip(told, in_view, strict=True)
         if each.channel in (rest.stations.usable if seen.all() else rest.stations.calibrated)
     )
+
+
+def _in_all(working: Sequence[tuple[Station, ...]]) -> tuple[Station, ...]:
+    """The stations that every drone can count on, of those drones that tell of any."""
+    told = [each for each in working if each] or [()]
+    channels = set.intersection(*({station.channel for station in each} for each in told))
+    return tuple(each for each in told[0] if each.channel in channels)
 
 
 def _link_failure(error: LinkError) -> Check:

@@ -76,11 +76,11 @@ def measure_points(
     world: World, uri: str, index: int, ask: Callable[[str], None], requests: Iterable[str]
 ) -> tuple[Array, Pose | None]:
     """Where the drone is held on each request, and the pose of that obstacle's body, if any."""
-    hookup, body = Hookup(world, uri), world.mission.obstacles[index].body
+    hookup, body = Hookup(world.members[0], [uri]), world.mission.obstacles[index].body
     if body and not hookup.tracker:
         raise InputError(f"{world.name_of(index)} has a body, and the mission no motion capture")
     measured, poses = [], []
-    with hookup.opened() as link:
+    with hookup.opened() as (link,):
         for check in check_stream(hookup.tracker) if hookup.tracker else ():
             if check.status == "failed":
                 raise LinkError(f"{check.finding}. {check.remedy}")

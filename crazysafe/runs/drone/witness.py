@@ -2,6 +2,7 @@
 
 import math
 from array import array
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -90,3 +91,50 @@ class Witness:
         walls = np.minimum(positions - low, high - positions).min(axis=1)
         room[:, 0] = np.minimum(room[:, 0], walls)
         return room
+
+
+class Spacing:
+    """Takes every round of ticks, and judges how close the drones came to each other."""
+
+    def __init__(self, world: World) -> None:
+        self._separation, self._touching = world.separation, 2 * world.airframe.radius
+        self._pairs = np.triu_indices(len(world.members), 1)
+        self._moving = np.zeros(len(world.members), bool)
+        self.least = math.inf
+        """Of `Separation.ratio`, where both positions were known."""
+        self.unobserved_s = 0.0
+        self._touched = self._in_doubt = False
+
+    @property
+    def contact(self) -> bool | None:
+        return True if self._touched else None if self.unobserved_s else False
+
+    @property
+    def breach(self) -> bool | None:
+        return True if self.least < 1 else None if self._in_doubt else False
+
+    def note(self, ticks: Sequence[Tick]) -> None:
+        first, second = self._pairs
+        if not len(first):
+            return
+        truths = [each.true_position for each in ticks]
+        if all(each is not None for each in truths):
+            places, errors, known = (
+                np.array(truths),
+                np.zeros(len(ticks)),
+                np.ones(len(ticks), bool),
+            )
+        else:
+            places = np.array([each.state.position for each in ticks])
+            known = np.array([each.step.fix.measured for each in ticks])
+            self._moving |= [each.step.phase not in ON_FLOOR for each in ticks]
+            self._moving &= [each.step.phase not in ON_FLOOR for each in ticks] | ~known
+            errors = np.array([each.step.fix.error for each in ticks]) * self._moving
+        offsets, doubt = places[first] - places[second], errors[first] + errors[second]
+        ratios, both = self._separation.ratio(offsets), known[first] & known[second]
+        gaps = np.linalg.norm(offsets, axis=1) - self._touching
+        self.least = min(self.least, float(ratios[both].min(initial=math.inf)))
+        self._touched |= bool((both & (gaps <= -doubt)).any())
+        self.unobserved_s += PERIOD * bool(((doubt > 0) & ~(gaps > doubt)).any())
+        narrowest = min(self._separation.horizontal, self._separation.vertical)
+        self._in_doubt |= bool(((doubt > 0) & ~((ratios - 1) * narrowest > doubt)).any())

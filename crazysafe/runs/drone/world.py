@@ -1,14 +1,16 @@
 """A mission made ready to fly: its scene, its pilot and its simulated drone."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import combinations
 
 import numpy as np
 
 from crazysafe.arrays import Array
 from crazysafe.drone.control.airspace import Airspace
+from crazysafe.drone.control.fleet import Fleet
 from crazysafe.drone.control.navigator import Course, Guide, Navigator
 from crazysafe.drone.control.pilot import Pilot, Plan
 from crazysafe.drone.control.pursuit import Pursuit, TrajectoryGuide
@@ -108,7 +110,33 @@ class World(LoadedMission):
         }
 
     def check_start(self) -> None:
-        """Refuse a mission whose start, or the floor below it, is not free."""
+        """Refuse a mission in which a start, or the floor below it, is not free."""
+        for member in self.members:
+            try:
+                member._check_own_start()
+            except InputError as error:
+                raise InputError(member.named(str(error))) from error
+        if crowding := self.crowding([each.pad for each in self.members]):
+            raise InputError(f"on the floor below their starts, {crowding}")
+
+    def crowding(self, points: Sequence[Array]) -> str | None:
+        """Words for two drones that cannot be at their `points` at once, if there are such."""
+        least = self.separation.widened(self.mission.margin)
+        for (first, here), (second, there) in combinations(
+            zip(self.members, points, strict=True), 2
+        ):
+            if least.ratio(here - there) < 1 - 1e-9:
+                return (
+                    f"{first.name} and {second.name} are {math.dist(here, there):.2f} m apart, and "
+                    f"need {least.horizontal:.2f} m across or {least.vertical:.2f} m up and down"
+                )
+        return None
+
+    def named(self, words: str) -> str:
+        """As said of this member."""
+        return f"{self.name}: {words}" if self.name else words
+
+    def _check_own_start(self) -> None:
         start, where = np.array([self.mission.start]), list(self.mission.start)
         if self.solids.room_left(start[0]) < 0.02:
             raise InputError(f"the start {where} is beyond, or too close to, the floor or a wall")
@@ -152,9 +180,20 @@ class World(LoadedMission):
             heading = float(self.trajectory.at(0.0)[3])
         start, guide = np.array(mission.start), guide or follow_route
         traffic = self._traffic(airspace.scene if filtered else None)
-        plan = Plan(start, guide, heading, mission.floor, self.avoids_shadows, traffic)
+        plan = Plan(start, guide, heading, mission.floor, self.avoids_shadows, traffic, filtered)
         pilot = Pilot(Guard(airspace.scene, tuning), plan, airspace)
         return pilot
+
+    def pilots(self, filtered: bool = True, delays: Sequence[float] = ()) -> list[Pilot]:
+        """One for each member."""
+        delays = delays or [Tuning.delay] * len(self.members)
+        return [
+            each.pilot(filtered, delay) for each, delay in zip(self.members, delays, strict=True)
+        ]
+
+    def fleet(self, pilots: Sequence[Pilot]) -> Fleet:
+        names = [each.name for each in self.members]
+        return Fleet(pilots, names, self.separation, self.mission.floor)
 
     @property
     def hover_time(self) -> float:
@@ -191,8 +230,21 @@ class World(LoadedMission):
         """For a reference that does not wait, m/s; 0 where detours are not allowed."""
         return self.mission.speed * self.mission.detours
 
+    def simulated_drones(
+        self, seed: int, spots: Sequence[Array] = (), delays: Sequence[float] = ()
+    ) -> list[SimulatedDrone]:
+        """One for each member, with noise of its own."""
+        return [
+            each.simulated_drone(
+                [seed, i] if i else seed,
+                spots[i] if spots else None,
+                delays[i] if delays else Plant.delay,
+            )
+            for i, each in enumerate(self.members)
+        ]
+
     def simulated_drone(
-        self, seed: int, spot: Array | None = None, delay: float = Plant.delay
+        self, seed: int | Sequence[int], spot: Array | None = None, delay: float = Plant.delay
     ) -> SimulatedDrone:
         """A typical drone of the mission's airframe, on the floor below `spot` or the start.
 

@@ -1,5 +1,6 @@
 """The user's script, in a process of its own."""
 
+import json
 import os
 import signal
 import subprocess
@@ -30,10 +31,15 @@ class Script:
         status = self._process.poll() if self._process else None
         return _fault(status) if status and status > 0 else None
 
-    def start(self, uri: str, on_end: Callable[[str | None], None]) -> None:
-        """Every link of its goes to `uri`. `on_end` is told what went wrong, if anything did."""
+    def start(
+        self, drones: Sequence[tuple[str, str, str]], on_end: Callable[[str | None], None]
+    ) -> None:
+        """Every link of its goes to one of the `drones`: a name, the URI by which a script may
+        know it, and the guard's URI for it. `on_end` is told what went wrong, if anything did.
+        """
         search = [str(Path(redirect.__file__).parent), *filter(None, [os.getenv("PYTHONPATH")])]
-        settings = {"CRAZYSAFE_GUARD": uri, "CRAZYSAFE_SCRIPT": "1", "PYTHONUNBUFFERED": "1"}
+        settings = {"CRAZYSAFE_SCRIPT": "1", "PYTHONUNBUFFERED": "1"}
+        settings["CRAZYSAFE_GUARD"] = json.dumps(drones)
         # In a session of its own it misses Ctrl-C, which is for the guard to answer.
         process = self._process = subprocess.Popen(
             [sys.executable, "--", str(self.path), *self.arguments],

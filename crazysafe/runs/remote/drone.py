@@ -6,14 +6,15 @@ from dataclasses import asdict, replace
 from crazysafe.drone.control.keyboard import KeyboardGuide, Stick
 from crazysafe.drone.control.pilot import Pilot
 from crazysafe.drone.crtp.udp import HOST
-from crazysafe.drone.sim.virtual.server import VirtualDrone
-from crazysafe.errors import CrazysafeError
+from crazysafe.errors import CrazysafeError, InputError
 from crazysafe.logs.stage import Stage
 from crazysafe.logs.writer import LogWriter
-from crazysafe.runs.drone.flight import Flight, Summary
+from crazysafe.runs.drone.flight import Flight
+from crazysafe.runs.drone.hookup import uris_for
 from crazysafe.runs.drone.link_flight import Operator, fly_over_link
 from crazysafe.runs.drone.preflight import Preflight
-from crazysafe.runs.drone.virtual import firmware_for, natnet_for, system_of
+from crazysafe.runs.drone.summary import Summary
+from crazysafe.runs.drone.virtual import ports_for, virtual_drones
 from crazysafe.runs.drone.world import World
 from crazysafe.runs.remote.messages import Checked, Launch
 from crazysafe.runs.remote.watcher import Watcher
@@ -26,9 +27,12 @@ def run_drone(world: World, launch: Launch, watcher: Watcher) -> Summary:
     if launch.vehicle == "simulator":
         return _dry_run(world, launch, watcher)
     with ExitStack() as stack:
-        uri = launch.uri
         if launch.vehicle != "crazyflie":
-            uri, world = _virtual_drone(world, stack)
+            uris, world = _virtual_drones(world, stack)
+        elif not (
+            uris := uris_for(world, launch.uri.split() if world.mission.drones else [launch.uri])
+        ):
+            raise InputError("give each of the mission's drones its `uri`")
         operator = Operator(
             show=lambda checks: watcher.channel.send(Checked(checks)),
             confirm=watcher.confirm,
@@ -39,10 +43,10 @@ def run_drone(world: World, launch: Launch, watcher: Watcher) -> Summary:
         )
         return fly_over_link(
             Preflight(world, launch.filtered),
-            uri,
-            _log_writer(world, launch, uri=uri),
+            uris,
+            _log_writer(world, launch, uri=" ".join(uris)),
             operator,
-            lambda flown, link: _pilot(flown, launch, watcher.stick, link.latency),
+            lambda flown, links: _pilots(flown, launch, watcher.stick, [e.latency for e in links]),
         )
 
 
@@ -51,35 +55,33 @@ def _dry_run(world: World, launch: Launch, watcher: Watcher) -> Summary:
     watcher.channel.send(Checked(Preflight(world, launch.filtered).run()))
     world.check_start()
     writer = _log_writer(world, launch, seed=_SEED)
-    pilot, drone = _pilot(world, launch, watcher.stick, Tuning.delay), world.simulated_drone(_SEED)
+    pilots = _pilots(world, launch, watcher.stick, [Tuning.delay] * len(world.members))
     if not watcher.confirm():
         raise CrazysafeError("the dry run was cancelled")
     with watcher.controls.on_signals(), writer:
         sinks = [writer.write_row, watcher.show_in_real_time]
-        flight = Flight(world, pilot, sinks, [writer.write_event, watcher.channel.offer])
-        flight.run(drone, watcher.controls)
+        flight = Flight(world, pilots, sinks, [writer.write_event, watcher.channel.offer])
+        flight.run(world.simulated_drones(_SEED), watcher.controls)
         summary = flight.summarise()
         writer.write_summary(asdict(summary))
     return summary
 
 
-def _virtual_drone(world: World, stack: ExitStack) -> tuple[str, World]:
-    """It lives in this process, so that it outlasts the watcher as a real drone would.
+def _virtual_drones(world: World, stack: ExitStack) -> tuple[list[str], World]:
+    """They live in this process, so that they outlast the watcher as real drones would.
 
-    In the world that is returned, its NatNet server stands in for any motion capture.
+    In the world that is returned, their NatNet server stands in for any motion capture.
     """
-    firmware, natnet, positioning = (
-        firmware_for(world, system_of(world)),
-        None,
-        world.mission.positioning,
+    positioning = world.mission.positioning
+    drones = virtual_drones(
+        world, ports_for(world, 0), 0 if positioning.is_motion_capture else None
     )
-    if positioning.is_motion_capture:
-        natnet = natnet_for(world, firmware, 0)
+    if natnet := stack.enter_context(drones[0]).natnet:
         own = positioning.model_copy(
             update={"system": "optitrack", "host": f"{HOST}:{natnet.port}"}
         )
         world = replace(world, mission=world.mission.model_copy(update={"positioning": own}))
-    return stack.enter_context(VirtualDrone(firmware, natnet=natnet)).uri, world
+    return [each.uri for each in drones], world
 
 
 def _log_writer(world: World, launch: Launch, **more: object) -> LogWriter:
@@ -87,10 +89,12 @@ def _log_writer(world: World, launch: Launch, **more: object) -> LogWriter:
     return LogWriter(launch.log, world.mission, about | more)
 
 
-def _pilot(world: World, launch: Launch, stick: Stick, delay: float) -> Pilot:
-    if not launch.keyboard:
-        return world.pilot(launch.filtered, delay)
-    fence, speed = Stage.of_drone(world).fence, world.mission.speed
-    return world.pilot(
-        launch.filtered, delay, lambda start, _: KeyboardGuide(stick, start, speed, fence)
-    )
+def _pilots(world: World, launch: Launch, stick: Stick, delays: list[float]) -> list[Pilot]:
+    """The keyboard steers the first drone."""
+    pilots, first = world.pilots(launch.filtered, delays), world.members[0]
+    if launch.keyboard:
+        fence, speed = Stage.of_drone(world).fence, first.mission.speed
+        pilots[0] = first.pilot(
+            launch.filtered, delays[0], lambda start, _: KeyboardGuide(stick, start, speed, fence)
+        )
+    return pilots

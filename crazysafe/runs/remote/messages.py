@@ -18,6 +18,7 @@ class Launch(NamedTuple):
     log: Path
     vehicle: Vehicle = "simulator"
     uri: str = ""
+    """For a mission's `drones`: one for each, with spaces between; or none, for their own."""
     filtered: bool = True
     keyboard: bool = False
 

@@ -7,6 +7,9 @@ import numpy as np
 from crazysafe.arrays import Array
 from crazysafe.gp.kernels import Jet
 
+OUTLINE = 4
+"""An outline has so many rows of x, y, z and a radius: balls along the way to a stop."""
+
 
 class Barrier(Protocol):
     """A function h(x, t) that a robot's centre keeps positive: in the world frame, and in metres.
@@ -58,3 +61,23 @@ class Mover(Barrier, Protocol):
     def approach(self, points: Array) -> tuple[Array, Array, Array]:
         """`tangents` and `rate` in one."""
         return *self.tangents(points), self.rate(points)
+
+
+class Neighbours(Protocol):
+    """Other robots, each of which keeps clear of this one in turn."""
+
+    @property
+    def bounds(self) -> Array:
+        """As a `Barrier`'s, around where `value` is negative."""
+
+    def value(self, points: Array) -> Array:
+        """For planners: h of the places that they will take up for long, shape (n,), m."""
+
+    def faces(self, outline: Array, velocity: Array, reach: float) -> Array:
+        """For a filter: the planes of this tick, between its `outline` and each one within `reach`.
+
+        A row holds a unit normal n and an offset b, with h = n·x − b, and then ∂h/∂t.
+        """
+
+    def claim(self, outline: Array, velocity: Array) -> None:
+        """Tell them where this robot goes if it brakes after this tick's command."""

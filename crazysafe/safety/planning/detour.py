@@ -129,7 +129,8 @@ class _Search:
         self._scene, self._start, self._goal = scene, start, goal
         self._cell, self._needed = cell, needed
         ends = np.array([start, goal])
-        bounded = (each.bounds for each in scene.barriers if np.isfinite(each.bounds).all())
+        boxes = (each.bounds for each in (*scene.barriers, scene.neighbours) if each)
+        bounded = (box for box in boxes if np.isfinite(box).all())
         corners = np.concatenate([ends, *bounded])
         border = needed + 0.3
         low = np.maximum(corners.min(axis=0), ends.min(axis=0) - _MAX_SWEEP) - border

@@ -11,7 +11,7 @@ from numba import f8, njit
 
 from crazysafe.arrays import Array
 from crazysafe.safety.quadrotor.backup import ARC, NEEDED, TIME, least_slack
-from crazysafe.safety.quadrotor.predictor import AHEAD_VELOCITY, DISTURBANCE, ERROR, VELOCITY
+from crazysafe.safety.quadrotor.predictor import AHEAD, AHEAD_VELOCITY, DISTURBANCE, ERROR, VELOCITY
 from crazysafe.safety.quadrotor.tuning import MATRIX, PACKED, VECTOR, Packed, Tuning
 
 
@@ -184,3 +184,34 @@ def barrier_rows(
         spare = np.min(clearance - path[:, NEEDED])
         spares[1] = _ease(tuning, rows[1], prediction, wanted, spare, gain, spares[1])
     return least_slack(path, clearance)
+
+
+@njit(MATRIX(PACKED, MATRIX, VECTOR, MATRIX, VECTOR, MATRIX, f8), cache=True)
+def face_rows(
+    packed: Packed,
+    faces: Array,
+    slacks: Array,
+    prediction: Array,
+    backup: Array,
+    path: Array,
+    margin: float,
+) -> Array:
+    """The same two rows for each of `Neighbours.faces`; `slacks` gets what braking now leaves.
+
+    A face that recedes gives its rate to both rows, so that drones can fly in formation.
+    """
+    tuning: Tuning = packed[0]
+    rows, clearance, flat = np.empty((2 * len(faces), 4)), np.empty(len(path)), np.zeros((3, 3))
+    ahead = prediction[AHEAD]
+    for k in range(len(faces)):
+        n, offset, rate = faces[k, :3], faces[k, 3], faces[k, 4]
+        for i in range(len(path)):
+            clearance[i] = n[0] * path[i, 0] + n[1] * path[i, 1] + n[2] * path[i, 2] - offset
+        h = n[0] * ahead[0] + n[1] * ahead[1] + n[2] * ahead[2] - offset
+        h -= rate * (prediction[ERROR, 1] + tuning.lag)  # a face is placed by predictions
+        _exponential_row(tuning, rows[2 * k], prediction, h, n, flat, rate, margin)
+        point = _critical_point(tuning, path, clearance)
+        gain = _backup_row(tuning, rows[2 * k + 1], prediction, backup, path, clearance, point, n)
+        rows[2 * k + 1, 3] -= rate * min(gain / tuning.backup_class_k_gain, tuning.backup_gain)
+        slacks[k] = least_slack(path, clearance)
+    return rows

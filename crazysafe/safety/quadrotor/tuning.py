@@ -164,6 +164,20 @@ class Tuning:
     sidestep_onset: float = 0.45
     """m of room to flee at which it begins."""
 
+    # Giving way to other drones
+    neighbour_reach: float = 1.5
+    """m between two backup trajectories, beyond which their rows cannot bind at 1.5 m/s each."""
+    keep_right_onset: float = 1.0
+    """m/s² by which those rows must hold a command back for it to be turned in full."""
+    keep_right_least: float = 0.4
+    """rad by which it is turned at first. Tuned."""
+    keep_right_most: float = 2.0
+    """rad: over a right angle, which gets a drone out of any wedge."""
+    keep_right_rate: float = 1.5
+    """rad/s at which the turn grows while the drone is held, and shrinks while it is not."""
+    held_speed: float = 0.2
+    """m/s below which it counts as held."""
+
     # The tracking-error bound: how far the true drone may stray from the backup trajectory
     error_per_metre: float = 0.05
     """m for each m flown, for wind across the trajectory that is not learnt. Tuned at 0.3 m/s²."""

@@ -6,10 +6,10 @@ import numpy as np
 import pytest
 
 from crazysafe.drone.control.keyboard import KeyboardGuide, Stick
-from crazysafe.drone.loop import ticks
 from crazysafe.logs.stage import Stage
 from crazysafe.mission.files import load_mission
 from crazysafe.runs.drone.world import World
+from tests.rigs.flying import ticks
 
 
 def steer(hand, seconds, speed, filtered=True):

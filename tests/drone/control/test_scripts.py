@@ -369,7 +369,7 @@ def test_a_long_hover_on_streamed_positions_is_no_hang():
 def test_an_emergency_stop_does_not_wait_for_a_tick(packet):
     def script(cf):
         yield from take_off(cf)
-        cf.controls.cut_motors = lambda: cut.append(cf.link.now())
+        cf.controls.cut_motors = [lambda: cut.append(cf.link.now())]
         cf.raw(packet)
         assert cut == [cf.link.now()]
         yield 30

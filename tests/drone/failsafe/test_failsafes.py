@@ -86,7 +86,7 @@ def test_a_jump_into_the_unsafe_set_is_backed_out_of_and_an_occlusion_lands(airf
 def test_a_reset_of_the_kalman_filter_lands(airfield):
     airfield.set_up(beside_the_chair(), "kalman-reset@0.8")
     flown = airfield.fly()
-    assert "Kalman" in flown.summary.aborted
+    assert "Kalman" in flown.summary.aborted or "unsure" in flown.summary.aborted  # by σ, if first
     assert any(event.startswith("drone: ESTKALMAN") for event in flown.summary.events)
     flown.assert_landed_safely()
 

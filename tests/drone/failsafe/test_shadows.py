@@ -8,7 +8,6 @@ from crazysafe.drone.control.keyboard import KeyboardGuide, Stick
 from crazysafe.drone.control.pilot import Pilot
 from crazysafe.drone.failsafe.margin import Margin
 from crazysafe.drone.failsafe.slip import Slip
-from crazysafe.drone.loop import ticks
 from crazysafe.drone.sim.physics import Plant, Quadrotor
 from crazysafe.drone.sim.simulator import SimulatedDrone
 from crazysafe.drone.sim.virtual.estimator import Estimator
@@ -16,7 +15,7 @@ from crazysafe.drone.sim.virtual.faults import parse_fault
 from crazysafe.errors import InputError
 from crazysafe.mission.stations import load_stations
 from crazysafe.runs.drone.checks.route import check_start
-from tests.rigs.flying import dry_run, true_path
+from tests.rigs.flying import dry_run, ticks, true_path
 from tests.rigs.link import chair_world, with_stations
 from tests.rigs.lockstep import fly_lockstep
 

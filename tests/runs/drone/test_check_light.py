@@ -63,7 +63,7 @@ def test_a_flight_reads_the_stations_from_the_drone_and_keeps_them_in_its_log(ai
     flown = airfield.fly()
     assert "1 at (2.0, 2.0, 2.3), 2 at (-2.0, -2.0, 2.3)" in airfield.err
     assert flown.summary.succeeded and flown.clearance > 0
-    assert flown.summary.contact is False or flown.summary.overruns  # a busy machine delays states
+    assert flown.summary.contact is False or not flown.log["measured"].all()  # states came late
     assert world.airspace().light(flown.track.positions).min() > 0
     assert load_replay(airfield.log).stage.drone.stations == world.stations
 
@@ -71,7 +71,7 @@ def test_a_flight_reads_the_stations_from_the_drone_and_keeps_them_in_its_log(ai
 def test_a_station_that_should_be_seen_and_is_not_does_not_count(start_drone):
     world = with_stations(chair_world(**HOP))
     drone = start_drone("one-station", **standing(world))
-    checks = rows(Preflight(chair_world(**HOP)).run(drone.uri))
+    checks = rows(Preflight(chair_world(**HOP)).run([drone.uri]))
     assert "not counting on 2" in checks["Stations"].finding
     assert "with 1 base station," in checks["Shadows"].finding
     assert {check.status for check in checks.values()} == {"ok", "warning"}
@@ -86,4 +86,4 @@ def test_a_passing_gap_in_the_light_is_no_failure(start_drone, monkeypatch, gap,
 
     monkeypatch.setattr(Estimator, "variables", blinking)
     drone = start_drone(position=np.array([0.9, 0, 0]))
-    assert rows(Preflight(chair_world(**HOP)).run(drone.uri))["Lighthouse"].status == status
+    assert rows(Preflight(chair_world(**HOP)).run([drone.uri]))["Lighthouse"].status == status

@@ -20,7 +20,7 @@ def test_a_loop_that_cannot_even_land_gives_up_with_a_summary(monkeypatch):
 
 def test_only_a_second_ctrl_c_stops_the_motors(monkeypatch):
     controls, cuts, before = Controls(), [], signal.getsignal(signal.SIGINT)
-    controls.cut_motors = lambda: cuts.append(True)
+    controls.cut_motors = [lambda: cuts.append(True)]
     with controls.on_signals(), monkeypatch.context() as patch:
         for now, number in enumerate([signal.SIGTERM, signal.SIGTERM, signal.SIGINT]):
             patch.setattr("time.monotonic", lambda now=now: now)

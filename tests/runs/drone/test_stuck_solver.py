@@ -22,9 +22,9 @@ def hang(monkeypatch):
 @pytest.mark.parametrize("mission", ["chair-legs", "chair-headrest", "chair-diagonal"])
 def test_a_dry_run_lands_clear_of_the_chair(hang, chair_mesh, mission):
     world, rows = chair_world(mission), []
-    flight = Flight(world, world.pilot(), [rows.append])
+    flight = Flight(world, world.pilots(), [rows.append])
     hang()
-    flight.run(world.simulated_drone(0), Controls(), patience=0.05)
+    flight.run(world.simulated_drones(0), Controls(), patience=0.05)
     path = [[row[f"true_{axis}"] for axis in "xyz"] for row in rows]
     assert flight.summarise().aborted == "the QP solver does not return"
     assert chair_mesh.distance(path).min() > TIP_RADIUS and path[-1][2] < 0.02

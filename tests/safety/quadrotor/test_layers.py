@@ -172,7 +172,7 @@ def test_the_backup_check_alone_stops_a_drone_whose_qp_is_blind(monkeypatch, che
 def test_the_backup_check_sees_a_barrier_that_was_too_far_for_rows():
     guard = guard_at(WALL, replace(TUNING, period=0.05, max_thrust=10.0))
     guard.observe(-2.0 * X, 2.0 * X)
-    assert guard._slack(0 * X) > 0 > guard._slack(40 * X)
+    assert guard._allows(0 * X, 0.0) and not guard._allows(40 * X, 0.0)
 
 
 def test_rows_are_eased_only_where_coasting_misses():

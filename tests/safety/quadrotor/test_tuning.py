@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 from crazysafe.geometry.pose import Pose
+from crazysafe.safety.barriers.drones import Claims, OtherDrones, Separation
 from crazysafe.safety.barriers.hull import Motion
 from crazysafe.safety.guard import Guard
 from crazysafe.safety.obstacle import Obstacle
@@ -40,6 +41,15 @@ def commands(chair, tuning):
         guard.observe(0.002 * rng.normal(size=3), np.zeros(3))
         command, status = guard.decide(np.zeros(3))
         answers.append(command + (status == "cornered"))
+    claims = Claims(2, Separation(), 0.05)  # and another drone that stands in the way
+    claims.pin(1, np.zeros(3), np.zeros(3))
+    guard = Guard(Scene(), tuning)
+    guard.meet(OtherDrones(claims, 0))
+    for x in (*np.linspace(-1.5, -0.4, 20), *[-0.36] * 70):
+        guard.observe(
+            (x, 0, 0) + 0.002 * rng.normal(size=3), np.array([0.18 if x > -0.4 else 1, 0, 0])
+        )
+        answers.append(guard.decide(np.array([1.0, 0, 0])).acceleration)
     return np.array(answers)
 
 

@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -122,6 +122,21 @@ def parse_fault(text: str) -> Fault:
     except ValueError as error:
         raise InputError(f"bad value in the fault {text!r}: {error}") from error
     return Fault(kind, value, float(start or -math.inf), float(end or math.inf))
+
+
+def faults_of(names: Sequence[str], texts: Iterable[str]) -> list[list[Fault]]:
+    """For each of the named drones. A fault that begins with `NAME:` is that drone's alone."""
+    faults: list[list[Fault]] = [[] for _ in names]
+    for text in texts:
+        name, fault = "", text
+        if ":" in text.partition("=")[0]:
+            name, _, fault = text.partition(":")
+            if not name or name not in names:
+                listed = ", ".join(filter(None, names)) or "none"
+                raise InputError(f"the fault {text!r} names no drone; the mission's are: {listed}")
+        for own, each in zip(faults, names, strict=True):
+            own += [parse_fault(fault)] * (name in ("", each))
+    return faults
 
 
 class Faults:

@@ -97,11 +97,10 @@ class NatNetServer:
         return _message(_FRAME, struct.pack("<i", self._firmware.steps) + sections + suffix)
 
     def _seen(self, now: float, faults: Mapping[str, Any]) -> dict[str, Pose]:
-        x, y, z, _, _, _, roll, pitch, yaw = self._firmware.body.x[:9].tolist()
         markers = Pose(
             faults.get("body-offset", (0, 0, 0)), math.radians(faults.get("body-turned", 0))
         )
-        own = Pose((x, y, z), yaw, pitch, roll).carrying(markers)
+        own = pose_of(self._firmware).carrying(markers)
         poses = {self._body: own, **self._others(max(now - self._began, 0.0))}
         if (name := faults.get("body-swapped")) in poses:
             poses[name], poses[self._body] = poses[self._body], poses[name]
@@ -116,6 +115,11 @@ class NatNetServer:
             if name != faults.get("body-frozen") or name not in self._last:
                 self._last[name] = pose
         return self._last
+
+
+def pose_of(firmware: Firmware) -> Pose:
+    x, y, z, _, _, _, roll, pitch, yaw = firmware.body.x[:9].tolist()
+    return Pose((x, y, z), yaw, pitch, roll)
 
 
 def _section(count: int, content: bytes = b"") -> bytes:

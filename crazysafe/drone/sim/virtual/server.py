@@ -4,7 +4,7 @@ import select
 import threading
 import time
 from collections.abc import Callable
-from contextlib import suppress
+from contextlib import ExitStack, suppress
 from typing import Any, Self
 
 from crazysafe.drone.crtp.udp import HOST, listen, uri_of
@@ -26,6 +26,8 @@ class VirtualDrone:
         self.record: Callable[[Truth], None] = lambda row: None
         """Is given the truth 100 times a second; assign to it."""
         self.radio = Radio(firmware, self._transmit, self._after_step)
+        self.others: list[VirtualDrone] = []
+        """More drones, which are served along with this one; assign to it."""
         self._stopped = False
         self._thread = threading.Thread(target=self.serve, name="virtual drone", daemon=True)
         self._socket = listen(port, "--port")
@@ -46,21 +48,29 @@ class VirtualDrone:
 
     def serve(self) -> None:
         epoch = time.perf_counter() - self.firmware.body.time
-        sockets = [self._socket, *([self.natnet.socket] if self.natnet else [])]
-        with self._socket, sockets[-1]:
+        drones = [self, *self.others]
+        sockets = [each._socket for each in drones] + ([self.natnet.socket] if self.natnet else [])
+        with ExitStack() as stack:
+            for each in sockets:
+                stack.enter_context(each)
             while not self._stopped:
-                wait = self.radio.next_event - (time.perf_counter() - epoch)
+                due = min(each.radio.next_event for each in drones)
+                wait = due - (time.perf_counter() - epoch)
                 readable, _, _ = select.select(sockets, [], [], max(wait, 0.0))
                 now = time.perf_counter() - epoch
-                self.radio.run_until(now)
-                if "unplug" in self.firmware.faults.active:
-                    # Tied to itself, the socket keeps its port but refuses everybody else.
-                    self._socket.connect((HOST, self.port))
+                for drone in drones:
+                    drone._run_until(now, drone._socket in readable)
                 if self.natnet and self.natnet.socket in readable:
                     self.natnet.answer()
-                if self._socket in readable:
-                    with suppress(BlockingIOError, ConnectionError):
-                        self.radio.receive(*self._socket.recvfrom(64), now)
+
+    def _run_until(self, now: float, has_mail: bool) -> None:
+        self.radio.run_until(now)
+        if "unplug" in self.firmware.faults.active:
+            # Tied to itself, the socket keeps its port but refuses everybody else.
+            self._socket.connect((HOST, self.port))
+        if has_mail:
+            with suppress(BlockingIOError, ConnectionError):
+                self.radio.receive(*self._socket.recvfrom(64), now)
 
     def _after_step(self, truth: Truth) -> None:
         self.record(truth)

@@ -8,19 +8,23 @@ from crazysafe.errors import CrazysafeError, InputError
 
 
 class TruthLog:
-    """Plain CSV, flushed row by row so that it is whole however the process ends."""
+    """Plain CSV, flushed row by row so that it is whole however the process ends.
 
-    def __init__(self, path: Path) -> None:
+    If it is `named`, a last column says which drone a row is of.
+    """
+
+    def __init__(self, path: Path, named: bool = False) -> None:
         self._path = path
         try:
-            self._file = path.open("w", buffering=1, encoding="ascii")
-            self._file.write(",".join(Truth._fields) + "\n")
+            self._file = path.open("w", buffering=1, encoding="utf-8")
+            self._file.write(",".join(Truth._fields) + ",drone" * named + "\n")
         except OSError as error:
             raise InputError(f"cannot write {path}: {error.strerror}") from error
 
-    def write(self, row: Truth) -> None:
+    def write(self, row: Truth, name: str = "") -> None:
+        cells = [str(round(value, 5)) for value in row] + [name] * bool(name)
         try:
-            self._file.write(",".join(str(round(value, 5)) for value in row) + "\n")
+            self._file.write(",".join(cells) + "\n")
         except OSError as error:
             raise CrazysafeError(f"cannot write {self._path}: {error.strerror}") from error
 

@@ -23,7 +23,7 @@ _MAKE_AGAIN = "make the body again with the drone level and facing +x, and its o
 _Z_UP = "Set the stream's up axis to z: in Motive, under Streaming."
 
 
-def check_stream(tracker: Tracker) -> list[Check]:
+def check_stream(tracker: Tracker, *others: Tracker) -> list[Check]:
     """That frames come, and hold the mission's bodies. It waits for a window of them."""
     stream, frames = tracker.stream, tracker.frames
     where = f"{stream.system} at {stream.host}"
@@ -44,7 +44,8 @@ def check_stream(tracker: Tracker) -> list[Check]:
         rate < _LEAST_RATE - 1.5 or delay > _MOST_DELAY,
         rate >= _GOOD_RATE - 2 and delay <= _GOOD_DELAY,
     )
-    bodies = [tracker.body, *(each.body for each in tracker.marked.values())]
+    bodies = [each.body for each in (tracker, *others)]
+    bodies += [each.body for each in tracker.marked.values()]
     return [
         judge("Stream", good, finding, remedy, otherwise="failed" if bad else "warning"),
         *(_check_body(tracker, body) for body in dict.fromkeys(bodies)),

@@ -115,6 +115,8 @@ def route_of(world: World) -> Array:
 
 def least_duration(world: World) -> float:
     """Of the route alone, s. It takes no dry run to know."""
+    if world.mission.drones:
+        return max(map(least_duration, world.members))
     if world.trajectory:
         return world.trajectory.duration
     legs = np.diff(route_of(world)[1:-1], axis=0)

@@ -1,0 +1,105 @@
+"""The pilots of one flight: what each must know of the others, and when they wait for them."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from crazysafe.arrays import Array
+from crazysafe.constants import PERIOD
+from crazysafe.drone.control.pilot import ON_FLOOR, Phase, Pilot
+from crazysafe.safety.barriers.drones import Claims, OtherDrones, Separation
+
+_TOGETHER: tuple[Phase, ...] = ("take-off", "mission")
+_LIFT_OFF = np.array([0.0, 0.0, 0.25])
+"""m that a drone may rise before its filter can stop it."""
+_THINKING_AT_ONCE = 4
+"""So many searches fit into the idle part of a tick."""
+
+
+class Fleet:
+    """Call `coordinate` after each round of steps, and then `think`.
+
+    The drones set out once all hover at their starts, and land once all are at their goals. That
+    keeps the air over their take-off and landing spots free. If one fails, all land.
+    """
+
+    def __init__(
+        self, pilots: Sequence[Pilot], names: Sequence[str], separation: Separation, floor: float
+    ) -> None:
+        self.pilots, self.names, self._floor = pilots, names, floor
+        self._claims = Claims(len(pilots), separation, pilots[0].airspace.usual_margin)
+        self._unseen_for = [0.0] * len(pilots)
+        self._commands = [np.zeros(3)] * len(pilots)
+        self._flying = [False] * len(pilots)
+        self._culprit: int | None = None
+        self._turn = 0
+        if len(pilots) > 1:
+            for index, pilot in enumerate(pilots):
+                pilot.meet(OtherDrones(self._claims, index))
+                pilot.waits_in = set(_TOGETHER)
+
+    @property
+    def is_done(self) -> bool:
+        return all(each.phase == "done" for each in self.pilots)
+
+    @property
+    def aborted(self) -> str | None:
+        """The first reason for which a drone's flight was cut short."""
+        reasons = [each.aborted for each in self.pilots]
+        if len(set(reasons)) == 1:
+            return reasons[0]
+        first = next(i for i, each in enumerate(reasons) if each)
+        first = first if self._culprit is None else self._culprit
+        return f"{self.names[first]}: {reasons[first]}"
+
+    def coordinate(self, positions: Sequence[Array]) -> None:
+        """`positions` are this tick's estimates."""
+        if len(self.pilots) > 1:
+            for index, position in enumerate(positions):
+                self._post(index, position)
+            self._release()
+            self._land_after_a_failure()
+
+    def think(self) -> None:
+        """Use the idle part of the tick, by turns."""
+        turns = -(-len(self.pilots) // _THINKING_AT_ONCE)
+        self._turn = (self._turn + 1) % turns
+        for pilot in self.pilots[self._turn :: turns]:
+            pilot.think()
+
+    def _post(self, index: int, position: Array) -> None:
+        """In the air, a drone's guard has made its claim already."""
+        pilot, claims = self.pilots[index], self._claims
+        stands = pilot.phase in ON_FLOOR
+        self._flying[index] = not stands or (self._flying[index] and not pilot.touched_down)
+        if pilot.blind and (self._flying[index] or self._unseen_for[index]):
+            self._unseen_for[index] = max(self._unseen_for[index], claims.missed_after) + PERIOD
+        else:
+            self._unseen_for[index], self._commands[index] = 0.0, pilot.decision.acceleration
+        claims.doubt(index, self._unseen_for[index], self._commands[index])
+
+        spot = pilot.landing_spot if pilot.phase == "landing" else None
+        top = np.array([*(position if spot is None else spot)[:2], position[2]])
+        foot = np.array([*top[:2], self._floor])
+        if stands:  # or has been stopped, and falls
+            claims.pin(index, foot, top + _LIFT_OFF * (pilot.phase == "spool-up"))
+        if stands or spot is not None:
+            claims.reserve(index, (foot, top))
+        else:
+            stays = pilot.phase == "landing" or (pilot.is_waiting and pilot.phase == "mission")
+            claims.reserve(index, (top, top) if stays else None)
+
+    def _release(self) -> None:
+        under_way = [each for each in self.pilots if not each.aborted and each.phase != "done"]
+        for phase in _TOGETHER:
+            if all(each.is_waiting and each.phase == phase for each in under_way):
+                for pilot in self.pilots:
+                    pilot.waits_in.discard(phase)
+
+    def _land_after_a_failure(self) -> None:
+        failed = [i for i, each in enumerate(self.pilots) if each.aborted and not each.gave_up]
+        if failed and self._culprit is None:
+            self._culprit = failed[0]
+            for pilot in self.pilots:
+                if not pilot.aborted and pilot.phase != "done":
+                    pilot.land(f"drone {self.names[failed[0]]} cannot go on")

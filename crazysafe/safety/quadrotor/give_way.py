@@ -1,0 +1,96 @@
+"""What the filter does about the other drones: rows, the backup check, and keeping right."""
+
+import math
+
+import numpy as np
+from numba import f8, njit
+
+from crazysafe.arrays import Array
+from crazysafe.safety.barriers.interface import OUTLINE, Neighbours
+from crazysafe.safety.quadrotor.backup import NEEDED, TIME
+from crazysafe.safety.quadrotor.conditions import face_rows
+from crazysafe.safety.quadrotor.predictor import AHEAD_VELOCITY, VELOCITY
+from crazysafe.safety.quadrotor.tuning import MATRIX, PACKED, VECTOR, Packed, Tuning
+
+
+class GiveWay:
+    """One drone's part in keeping a swarm apart. Each tick: `rows`, the others, and `claim`."""
+
+    def __init__(self, tuning: Tuning, neighbours: Neighbours) -> None:
+        self._tuning, self._packed, self._neighbours = tuning, tuning.packed, neighbours
+        self._faces, self._slacks, self._rows = np.empty((0, 5)), np.empty(0), np.empty((0, 4))
+        self._turn = np.zeros(1)
+
+    def rows(self, prediction: Array, backup: Array, path: Array, margin: float) -> Array:
+        """Two for each near drone, given the `path` of braking now."""
+        reach = self._tuning.neighbour_reach
+        faces = self._neighbours.faces(_outline(path, margin), prediction[VELOCITY], reach)
+        self._faces, self._slacks = faces, np.empty(len(faces))
+        self._rows = face_rows(self._packed, faces, self._slacks, prediction, backup, path, margin)
+        return self._rows
+
+    def keeping_right(self, target: Array, prediction: Array) -> Array:
+        """The QP's target, turned right if another drone is in its way; else the same object."""
+        turned = np.empty(3)
+        blocked = _keep_right(self._packed, self._turn, self._rows, prediction, target, turned)
+        return turned if blocked else target
+
+    def allows(self, path: Array, leeway: float) -> bool:
+        """Whether a backup trajectory keeps inside each face, or no worse than braking."""
+        return _allows(self._faces, self._slacks, path, self._tuning.backup_tolerance, leeway)
+
+    def claim(self, path: Array, prediction: Array, margin: float) -> None:
+        self._neighbours.claim(_outline(path, margin), prediction[VELOCITY])
+
+
+@njit(MATRIX(MATRIX, f8), cache=True)
+def _outline(path: Array, margin: float) -> Array:
+    stop, outline = 0, np.empty((OUTLINE, 4))
+    while stop + 1 < len(path) and path[stop + 1, TIME] < math.inf:
+        stop += 1
+    for i in range(OUTLINE):
+        row = path[i * stop // (OUTLINE - 1)]
+        for axis in range(3):
+            outline[i, axis] = row[axis]
+        outline[i, 3] = max(row[NEEDED], margin)
+    return outline
+
+
+@njit("b1(f8[:, ::1], f8[::1], f8[:, ::1], f8, f8)", cache=True)
+def _allows(faces: Array, slacks: Array, path: Array, tolerance: float, leeway: float) -> bool:
+    for k in range(len(faces)):
+        least = faces[k, 3] + min(slacks[k], -tolerance) - leeway
+        for row in path:
+            along = faces[k, 0] * row[0] + faces[k, 1] * row[1] + faces[k, 2] * row[2]
+            if not along - row[NEEDED] >= least:
+                return False
+    return True
+
+
+@njit(f8(PACKED, VECTOR, MATRIX, MATRIX, VECTOR, VECTOR), cache=True)
+def _keep_right(
+    packed: Packed, turn: Array, rows: Array, prediction: Array, target: Array, turned: Array
+) -> float:
+    """Write the `turned` target, and return how far the rows would have changed the plain one.
+
+    Drones that meet head on, or in a ring, would wait for each other for ever. If all keep right,
+    they pass, or circle as at a roundabout. The `turn` grows while a drone is held, since to get
+    out of a wedge it must back off. One that is climbing or sinking has +x or −x for its right.
+    """
+    tuning: Tuning = packed[0]
+    shortfall = 0.0
+    for row in rows:
+        missed = row[3] - row[0] * target[0] - row[1] * target[1] - row[2] * target[2]
+        shortfall = max(shortfall, missed)
+    v = prediction[AHEAD_VELOCITY]
+    slow = v[0] ** 2 + v[1] ** 2 + v[2] ** 2 < tuning.held_speed**2
+    held = slow and shortfall > tuning.keep_right_onset / 2
+    turn[0] += tuning.period * tuning.keep_right_rate * (1.0 if held else -1.0)
+    turn[0] = min(max(turn[0], tuning.keep_right_least), tuning.keep_right_most)
+    angle = turn[0] * min(shortfall / tuning.keep_right_onset, 1.0)
+    x, y, z = target[0], target[1], target[2]
+    turned[0] = math.cos(angle) * x + math.sin(angle) * y
+    turned[1] = math.cos(angle) * y - math.sin(angle) * x
+    turned[0] += math.sin(angle) * math.copysign(max(abs(z) - math.hypot(x, y), 0.0), z)
+    turned[2] = z
+    return shortfall
