@@ -7,6 +7,7 @@ from functools import cache
 import numpy as np
 
 from crazysafe.constants import GRAVITY
+from crazysafe.safety.barriers.drones import Separation
 from crazysafe.safety.guard import Decision, Guard
 from crazysafe.safety.qp import project
 from crazysafe.safety.quadrotor.backup import backup_command
@@ -58,16 +59,28 @@ class Cbfpy(Guard):
         return _decision(answer, nominal)
 
 
-@cache
-def cbfpy_filter(obstacles, limits, margin):
-    """A compiled cbfpy filter for Matérn barriers, set up as cbfpy advises."""
+def _jax():
     os.environ.update(JAX_ENABLE_X64="1", OPENBLAS_NUM_THREADS="1", JAX_PLATFORMS="cpu")
     os.environ["XLA_FLAGS"] = "--xla_cpu_multi_thread_eigen=false"
+    import jax
+
+    return jax
+
+
+@cache
+def cbfpy_filter(obstacles, limits, margin, count=1):
+    """A compiled cbfpy filter for Matérn barriers, set up as cbfpy advises.
+
+    For `count` drones it is one QP, with a row for each pair. The state holds all positions first.
+    """
+    jax = _jax()
     import jax.numpy as jnp
     from cbfpy import CBF, CBFConfig
 
     fast = (Tuning.k1 + math.sqrt(Tuning.k1**2 - 4 * Tuning.k0)) / 2
     box = Scene(room=None if limits is None else np.reshape(limits, (2, 3))).limits
+    size, (first, second) = 3 * count, np.triu_indices(count, 1)
+    apart = Separation().widened(2 * margin)
 
     def barrier(part, point):
         _, scales, centres, weights, constant = part.mean_terms
@@ -80,22 +93,32 @@ def cbfpy_filter(obstacles, limits, margin):
             h += part.variance_weight * (prior - k @ (jnp.asarray(root.T @ root) @ k))
         return h / part.slope
 
+    def of_one(point):
+        values = [
+            barrier(part, (point - np.array(each.position)) @ each.pose.rotation)
+            for each in obstacles
+            for part in each.model.parts
+        ]
+        for side, axis in zip(*np.nonzero(np.isfinite(box)), strict=True):
+            values.append((1 - 2 * side) * (point[axis] - box[side, axis]))
+        return jnp.array(values) - margin
+
     class Config(CBFConfig):
         def f(self, z):
-            return jnp.concatenate((z[3:], jnp.zeros(3)))
+            return jnp.concatenate((z[size:], jnp.zeros(size)))
 
         def g(self, z):
-            return jnp.vstack((jnp.zeros((3, 3)), jnp.eye(3)))
+            return jnp.vstack((jnp.zeros((size, size)), jnp.eye(size)))
 
         def h_2(self, z):
-            values = [
-                barrier(part, (z[:3] - np.array(each.position)) @ each.pose.rotation)
-                for each in obstacles
-                for part in each.model.parts
-            ]
-            for side, axis in zip(*np.nonzero(np.isfinite(box)), strict=True):
-                values.append((1 - 2 * side) * (z[axis] - box[side, axis]))
-            return jnp.array(values) - margin
+            if count == 1:
+                return of_one(z[:3])
+            points = z[:size].reshape(count, 3)
+            offsets = (points[first] - points[second]) * np.array(
+                [1, 1, apart.horizontal / apart.vertical]
+            )
+            pairs = jnp.sqrt((offsets**2).sum(axis=1) + 1e-12) - apart.horizontal
+            return jnp.concatenate((jax.vmap(of_one)(points).ravel(), pairs))
 
         def alpha(self, h):
             return fast * h
@@ -106,4 +129,4 @@ def cbfpy_filter(obstacles, limits, margin):
     across = GRAVITY * math.tan(Tuning.max_tilt)
     low = (-across, -across, (Tuning.min_thrust - 1) * GRAVITY)
     high = (across, across, (Tuning.max_thrust - 1) * GRAVITY)
-    return CBF.from_config(Config(n=6, m=3, u_min=low, u_max=high))
+    return CBF.from_config(Config(n=2 * size, m=size, u_min=low * count, u_max=high * count))

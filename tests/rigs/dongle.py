@@ -1,4 +1,4 @@
-"""A Crazyradio in software, under cflib's real `RadioDriver`, in range of one virtual drone.
+"""A Crazyradio in software, under cflib's real `RadioDriver`, in range of virtual drones.
 
 It follows the dongle's USB protocol, and the drone's end of the radio link, as cflib's
 `crazyradio.py` and `radiodriver.py` speak them.
@@ -16,36 +16,40 @@ import numpy as np
 import usb.core
 
 PRODUCT = 0x7777
-URI = "radio://0/80/2M/E7E7E7E7E7"
 _SET_CHANNEL, _SET_ADDRESS, _SET_RATE = 1, 2, 3
 _SAFELINK, _NULL, _RSSI = b"\xff\x05\x01", 0xF3, b"\xf3\x01\x28"
 _UP, _DOWN = 0x08, 0x04  # the sequence bits of a header
 
 
 class Dongle:
-    """Each exchange carries one packet each way, at the 350 a second that Bitcraze guarantees.
+    """Each exchange carries one packet each way, at the 350 a second that Bitcraze guarantees,
+    or the 300 that it measured for several drones.
 
-    The drone's `silence` and `loss` become missing acknowledgements, which cflib answers by
+    A drone's `silence` and `loss` become missing acknowledgements, which cflib answers by
     resending. Its `unplug` pulls the dongle out.
     """
 
     bcdDevice, serial_number = 0x0500, "0123456789"
     exchange_time, failure_time = 1 / 350, 0.003
 
-    def __init__(self, drone, devices):
-        self._drone, self._devices = drone, devices
+    def __init__(self, devices):
+        self._devices, self._ends = devices, {}
         self._ctx = SimpleNamespace(dispose=lambda device: None)
-        self._socket = socket.socket(socket.AF_INET, socket.SOCK_DGRAM)
-        self._socket.connect(("127.0.0.1", drone.port))
-        self._socket.setblocking(False)
-        self._settings, self._downlink, self._rng = {}, deque(), np.random.default_rng(0)
-        self._safelink, self._up, self._down, self._payload = False, _UP, _DOWN, _RSSI
+        self._settings, self._rng = {}, np.random.default_rng(0)
         self._answer, self._free_at = b"\0", 0.0
-        drone.radio.resends = True
-        devices[PRODUCT] = [self]
+
+    def reach(self, drone):
+        """Plug in, and return the drone's URI. The first has cflib's default address."""
+        last = 0xE7 + len(self._ends)
+        self._ends[80, 2, (0xE7,) * 4 + (last,)] = _DronesEnd(drone)
+        self._devices[PRODUCT] = [self]
+        if len(self._ends) > 1:
+            self.exchange_time = 1 / 300
+        return f"radio://0/80/2M/E7E7E7E7{last:02X}"
 
     def close(self):
-        self._socket.close()
+        for each in self._ends.values():
+            each.socket.close()
 
     def set_configuration(self, number):
         self._check_plug()
@@ -59,11 +63,13 @@ class Dongle:
 
     def write(self, endpoint, data, timeout):
         self._check_plug()
-        tuned = [self._settings.get(each) for each in (_SET_CHANNEL, _SET_RATE, _SET_ADDRESS)]
-        loss = self._drone.firmware.faults.active.get("loss", 0.0)
-        heard = tuned == [80, 2, (0xE7,) * 5] and not self._drone.radio.is_down
+        end = self._ends.get(
+            tuple(map(self._settings.get, (_SET_CHANNEL, _SET_RATE, _SET_ADDRESS)))
+        )
+        loss = end.drone.firmware.faults.active.get("loss", 0.0) if end else 0.0
+        heard = end is not None and not end.drone.radio.is_down
         heard = heard and self._rng.random() >= loss / 2
-        payload = self._exchange(bytes(data)) if heard else b""
+        payload = end.exchange(bytes(data)) if heard else b""
         acknowledged = heard and self._rng.random() >= loss / 2
         self._answer = b"\1" + payload if acknowledged else b"\0"
         took = self.exchange_time if acknowledged else self.failure_time
@@ -74,11 +80,21 @@ class Dongle:
         return array.array("B", self._answer)
 
     def _check_plug(self):
-        if "unplug" in self._drone.firmware.faults.active:
+        if any("unplug" in each.drone.firmware.faults.active for each in self._ends.values()):
             self._devices[PRODUCT] = []
             raise usb.core.USBError("No such device", errno=errno.ENODEV)
 
-    def _exchange(self, packet):
+
+class _DronesEnd:
+    def __init__(self, drone):
+        self.drone, self._downlink = drone, deque()
+        self.socket = socket.socket(socket.AF_INET, socket.SOCK_DGRAM)
+        self.socket.connect(("127.0.0.1", drone.port))
+        self.socket.setblocking(False)
+        self._safelink, self._up, self._down, self._payload = False, _UP, _DOWN, _RSSI
+        drone.radio.resends = True
+
+    def exchange(self, packet):
         """A sequence bit that has not flipped marks a repeat."""
         if packet == _SAFELINK:
             self._safelink, self._up, self._down = True, _UP, _DOWN
@@ -86,10 +102,10 @@ class Dongle:
         up, down = packet[0] & _UP, packet[0] & _DOWN
         with suppress(OSError):
             if (up != self._up or not self._safelink) and packet[0] & _NULL != _NULL:
-                self._socket.send(packet)
+                self.socket.send(packet)
         with suppress(OSError):
             while True:
-                self._downlink.append(self._socket.recv(64))
+                self._downlink.append(self.socket.recv(64))
         if down != self._down or not self._safelink:
             self._payload = self._downlink.popleft() if self._downlink else _RSSI
         self._up, self._down = up, down

@@ -7,7 +7,7 @@ from cflib.crtp.radiodriver import RadioManager
 
 from crazysafe.drone.positioning.tracker import Tracker
 from tests.rigs.airfield import Airfield
-from tests.rigs.dongle import URI, Dongle
+from tests.rigs.dongle import Dongle
 from tests.rigs.link import Rig
 
 
@@ -22,14 +22,14 @@ def usb_devices(monkeypatch):
 
 @pytest.fixture
 def start_drone(usb_devices):
-    """Start virtual drones on free ports, until the test ends. With `radio`, behind a dongle."""
+    """Start virtual drones on free ports, until the test ends. With `radio`, behind one dongle."""
     with ExitStack() as stack:
+        dongle = stack.enter_context(closing(Dongle(usb_devices)))
 
         def start(*faults, radio=False, **placement):
             drone = stack.enter_context(Rig(*faults, **placement))
             if radio:
-                stack.enter_context(closing(Dongle(drone, usb_devices)))
-                drone.uri = URI
+                drone.uri = dongle.reach(drone)
             return drone
 
         yield start

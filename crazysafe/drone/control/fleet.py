@@ -31,6 +31,7 @@ class Fleet:
         self._unseen_for = [0.0] * len(pilots)
         self._commands = [np.zeros(3)] * len(pilots)
         self._flying = [False] * len(pilots)
+        self._positions: Sequence[Array] = ()
         self._culprit: int | None = None
         self._turn = 0
         if len(pilots) > 1:
@@ -55,8 +56,10 @@ class Fleet:
     def coordinate(self, positions: Sequence[Array]) -> None:
         """`positions` are this tick's estimates."""
         if len(self.pilots) > 1:
-            for index, position in enumerate(positions):
-                self._post(index, position)
+            self._positions = positions
+            for index in range(len(positions)):
+                self._claim(index)
+                self._reserve(index)
             self._release()
             self._land_after_a_failure()
 
@@ -64,10 +67,12 @@ class Fleet:
         """Use the idle part of the tick, by turns."""
         turns = -(-len(self.pilots) // _THINKING_AT_ONCE)
         self._turn = (self._turn + 1) % turns
-        for pilot in self.pilots[self._turn :: turns]:
-            pilot.think()
+        for index in range(self._turn, len(self.pilots), turns):
+            self.pilots[index].think()
+            if self._positions and self.pilots[index].phase == "landing":
+                self._reserve(index)  # before the next one can choose the same spot
 
-    def _post(self, index: int, position: Array) -> None:
+    def _claim(self, index: int) -> None:
         """In the air, a drone's guard has made its claim already."""
         pilot, claims = self.pilots[index], self._claims
         stands = pilot.phase in ON_FLOOR
@@ -77,17 +82,25 @@ class Fleet:
         else:
             self._unseen_for[index], self._commands[index] = 0.0, pilot.decision.acceleration
         claims.doubt(index, self._unseen_for[index], self._commands[index])
-
-        spot = pilot.landing_spot if pilot.phase == "landing" else None
-        top = np.array([*(position if spot is None else spot)[:2], position[2]])
-        foot = np.array([*top[:2], self._floor])
         if stands:  # or has been stopped, and falls
+            foot, top = self._column(index)
             claims.pin(index, foot, top + _LIFT_OFF * (pilot.phase == "spool-up"))
-        if stands or spot is not None:
-            claims.reserve(index, (foot, top))
+
+    def _reserve(self, index: int) -> None:
+        pilot, here = self.pilots[index], self._positions[index]
+        if pilot.phase in ON_FLOOR:
+            self._claims.reserve(index, self._column(index))
+        elif pilot.landing_spot is not None:
+            self._claims.reserve(index, self._column(index, pilot.landing_spot))
         else:
             stays = pilot.phase == "landing" or (pilot.is_waiting and pilot.phase == "mission")
-            claims.reserve(index, (top, top) if stays else None)
+            self._claims.reserve(index, (here, here) if stays else None)
+
+    def _column(self, index: int, spot: Array | None = None) -> tuple[Array, Array]:
+        """From the floor up to the drone's height: at `spot`, or else below it."""
+        x, y, z = self._positions[index].tolist()
+        x, y = (x, y) if spot is None else spot[:2].tolist()
+        return np.array([x, y, self._floor]), np.array([x, y, z])
 
     def _release(self) -> None:
         under_way = [each for each in self.pilots if not each.aborted and each.phase != "done"]

@@ -79,7 +79,8 @@ class Landing:
             self._search.work()
             if (spot := self._search.result) is not None:
                 self._search = None
-                self._head_for(spot)
+                if not self._was_just_taken(spot):  # or else the next tick searches again
+                    self._head_for(spot)
 
     def _stop(self, position: Array) -> None:
         """Let the reference ride along until the drone is slow, then look for a spot."""
@@ -106,6 +107,15 @@ class Landing:
             if room > most + 0.01:
                 best, most = spot + step, room
         return best
+
+    def _was_just_taken(self, spot: Array) -> bool:
+        """By another drone, during the search."""
+        others = self._airspace.scene.neighbours
+        if others is None or self._attempts >= self._most_attempts:
+            return False
+        return bool(
+            others.value(np.linspace(spot, [*spot[:2], self._ground], _COLUMN)).min() < -0.03
+        )
 
     def hurry(self) -> None:
         """Give up on a free spot, and descend from here."""

@@ -79,12 +79,15 @@ class Claims:
         """Say for how many seconds a drone has not been measured, and its last acceleration."""
         row, course = self.count + index, self._courses[index]
         self.blind[index] = unseen_for > self.missed_after
+        if not unseen_for:
+            course[:] = math.nan
+        elif math.isnan(course[0, 0]):  # its braking may not have arrived, so count on none
+            velocity, lean = self.motions[index, :3], self.lean_time * command
+            lean = lean - min(float(lean @ velocity), 0.0) * velocity / (velocity @ velocity + 1e-9)
+            course[:] = self.outlines[index, 0, :3], velocity + lean
         if not self.missed_after < unseen_for < self.forgotten_after:
-            self.outlines[row] = self.spots[row] = course[:] = math.nan
+            self.outlines[row] = self.spots[row] = math.nan
             return
-        if math.isnan(course[0, 0]):
-            course[0] = self.outlines[index, 0, :3]
-            course[1] = self.motions[index, :3] + self.lean_time * command
         reach = min(unseen_for + self.lean_time, self.coasting)
         radius = min(self.least_doubt + self.drift * unseen_for**2 / 2, self.most_doubt)
         self.outlines[row, :, :3] = np.linspace(course[0], course[0] + reach * course[1], OUTLINE)

@@ -63,7 +63,7 @@ def test_a_flight_reads_the_stations_from_the_drone_and_keeps_them_in_its_log(ai
     flown = airfield.fly()
     assert "1 at (2.0, 2.0, 2.3), 2 at (-2.0, -2.0, 2.3)" in airfield.err
     assert flown.summary.succeeded and flown.clearance > 0
-    assert flown.summary.contact is False or not flown.log["measured"].all()  # states came late
+    assert flown.summary.contact is False or not flown.columns["measured"].all()  # states came late
     assert world.airspace().light(flown.track.positions).min() > 0
     assert load_replay(airfield.log).stage.drone.stations == world.stations
 

@@ -47,7 +47,7 @@ def commands(chair, tuning):
     guard.meet(OtherDrones(claims, 0))
     for x in (*np.linspace(-1.5, -0.4, 20), *[-0.36] * 70):
         guard.observe(
-            (x, 0, 0) + 0.002 * rng.normal(size=3), np.array([0.18 if x > -0.4 else 1, 0, 0])
+            (x, 0, 0) + 0.002 * rng.normal(size=3), np.array([0.18 if x > -0.4 else 1.0, 0, 0])
         )
         answers.append(guard.decide(np.array([1.0, 0, 0])).acceleration)
     return np.array(answers)
