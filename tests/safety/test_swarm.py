@@ -50,16 +50,17 @@ def test_a_symmetric_stand_off_ends_only_by_keeping_right(monkeypatch, starts, g
     assert (np.abs(flown.paths[-1] - goals).max() < 0.1) == keeps_right
 
 
-@pytest.mark.parametrize("backup", [True, False])
-def test_at_speed_they_stay_apart_only_by_their_backup_trajectories(monkeypatch, backup):
+@pytest.mark.parametrize("layers", ["both", "the rows", "the backup check", "neither"])
+def test_either_layer_keeps_drones_apart_that_meet_head_on_at_speed(monkeypatch, layers):
     without_keeping_right(monkeypatch)
-    if not backup:
+    if layers in ("the backup check", "neither"):
         rows = GiveWay.rows
-        monkeypatch.setattr(GiveWay, "rows", lambda *all_of_them: rows(*all_of_them)[::2])
+        monkeypatch.setattr(GiveWay, "rows", lambda *arguments: rows(*arguments)[:0])
+    if layers in ("the rows", "neither"):
         monkeypatch.setattr(GiveWay, "allows", lambda *_: True)
-    starts = ring(2, 16.0)
-    flown = fly(through(crazysafe.SwarmFilter([], 2)), starts, -starts * [9, 9, -1], 6.5, 6)
-    assert (flown.least_ratio() > 1) == backup
+    starts = ring(2, 6.0)
+    flown = fly(through(crazysafe.SwarmFilter([], 2)), starts, starts * [-9, 1, 1], 4.0, 4)
+    assert (flown.least_ratio() > 1) == (layers != "neither")
 
 
 def test_the_separation_can_be_changed(monkeypatch):

@@ -186,7 +186,12 @@ def barrier_rows(
     return least_slack(path, clearance)
 
 
-@njit(MATRIX(PACKED, MATRIX, VECTOR, MATRIX, VECTOR, MATRIX, f8), cache=True)
+@njit(cache=True)
+def _can_bind(row: Array, largest: float) -> bool:
+    return not row[3] < -largest * math.sqrt(row[0] ** 2 + row[1] ** 2 + row[2] ** 2)
+
+
+@njit(MATRIX(PACKED, MATRIX, VECTOR, MATRIX, VECTOR, MATRIX, f8, f8), cache=True)
 def face_rows(
     packed: Packed,
     faces: Array,
@@ -195,23 +200,27 @@ def face_rows(
     backup: Array,
     path: Array,
     margin: float,
+    largest: float,
 ) -> Array:
     """The same two rows for each of `Neighbours.faces`; `slacks` gets what braking now leaves.
 
-    A face that recedes gives its rate to both rows, so that drones can fly in formation.
+    A face that recedes gives its rate to both rows, so that drones can fly in formation. Rows that
+    no command of up to `largest` m/s² can miss are left out.
     """
     tuning: Tuning = packed[0]
     rows, clearance, flat = np.empty((2 * len(faces), 4)), np.empty(len(path)), np.zeros((3, 3))
-    ahead = prediction[AHEAD]
+    ahead, count = prediction[AHEAD], 0
     for k in range(len(faces)):
         n, offset, rate = faces[k, :3], faces[k, 3], faces[k, 4]
         for i in range(len(path)):
             clearance[i] = n[0] * path[i, 0] + n[1] * path[i, 1] + n[2] * path[i, 2] - offset
         h = n[0] * ahead[0] + n[1] * ahead[1] + n[2] * ahead[2] - offset
         h -= rate * (prediction[ERROR, 1] + tuning.lag)  # a face is placed by predictions
-        _exponential_row(tuning, rows[2 * k], prediction, h, n, flat, rate, margin)
+        _exponential_row(tuning, rows[count], prediction, h, n, flat, rate, margin)
+        count += _can_bind(rows[count], largest)
         point = _critical_point(tuning, path, clearance)
-        gain = _backup_row(tuning, rows[2 * k + 1], prediction, backup, path, clearance, point, n)
-        rows[2 * k + 1, 3] -= rate * min(gain / tuning.backup_class_k_gain, tuning.backup_gain)
+        gain = _backup_row(tuning, rows[count], prediction, backup, path, clearance, point, n)
+        rows[count, 3] -= rate * min(gain / tuning.backup_class_k_gain, tuning.backup_gain)
+        count += _can_bind(rows[count], largest)
         slacks[k] = least_slack(path, clearance)
-    return rows
+    return rows[:count]

@@ -9,6 +9,7 @@ from crazysafe.arrays import Array
 from crazysafe.safety.barriers.interface import OUTLINE, Neighbours
 from crazysafe.safety.quadrotor.backup import NEEDED, TIME
 from crazysafe.safety.quadrotor.conditions import face_rows
+from crazysafe.safety.quadrotor.limits import largest_command
 from crazysafe.safety.quadrotor.predictor import AHEAD_VELOCITY, VELOCITY
 from crazysafe.safety.quadrotor.tuning import MATRIX, PACKED, VECTOR, Packed, Tuning
 
@@ -19,14 +20,15 @@ class GiveWay:
     def __init__(self, tuning: Tuning, neighbours: Neighbours) -> None:
         self._tuning, self._packed, self._neighbours = tuning, tuning.packed, neighbours
         self._faces, self._slacks, self._rows = np.empty((0, 5)), np.empty(0), np.empty((0, 4))
-        self._turn = np.zeros(1)
+        self._turn, self._largest = np.zeros(1), largest_command(tuning, tuning.max_thrust)
 
     def rows(self, prediction: Array, backup: Array, path: Array, margin: float) -> Array:
-        """Two for each near drone, given the `path` of braking now."""
+        """Up to two for each near drone, given the `path` of braking now."""
         reach = self._tuning.neighbour_reach
         faces = self._neighbours.faces(_outline(path, margin), prediction[VELOCITY], reach)
         self._faces, self._slacks = faces, np.empty(len(faces))
-        self._rows = face_rows(self._packed, faces, self._slacks, prediction, backup, path, margin)
+        state = prediction, backup, path, margin, self._largest
+        self._rows = face_rows(self._packed, faces, self._slacks, *state)
         return self._rows
 
     def keeping_right(self, target: Array, prediction: Array) -> Array:
