@@ -56,5 +56,5 @@ def launch(window: Window, vehicle: str = "simulator", keyboard: bool = False) -
 
 
 def flight_time(window: Window) -> float:
-    track = window.dashboard.live.history.track()
-    return track.last("t") if track else 0.0
+    tracks = window.dashboard.live.history.tracks()
+    return tracks.first.last("t") if tracks else 0.0

@@ -32,7 +32,8 @@ def flight(window, shoot):
     launch(window, "virtual")
     shoot("checklist")
     dashboard.checklist.go.click()
-    wait_for(lambda: flight_time(window) > 1 and dashboard.live.history.track().last("x") < -0.45)
+    history = dashboard.live.history
+    wait_for(lambda: flight_time(window) > 1 and history.tracks().first.last("x") < -0.45)
     shoot("dashboard", settle=0)
     wait_for(lambda: dashboard.replay)
     dashboard.timeline.slider.setValue(len(dashboard.replay.track) // 2)
@@ -52,6 +53,23 @@ def keyboard(window, shoot):
     shoot("keyboard", settle=0)
     window.dashboard.stop.click()
     wait_for(lambda: window.dashboard.replay)
+
+
+def drones(window, shoot):
+    dashboard = window.dashboard
+    open_mission(window, "chair-swap")
+    window.launcher.panel.choices["crazyflie"].click()
+    shoot("drones-launcher")
+    launch(window)
+    dashboard.checklist.go.click()
+    wait_for(lambda: flight_time(window) > 7)
+    shoot("drones", settle=0)
+    wait_for(lambda: dashboard.replay)
+    dashboard.timeline.slider.setValue(2 * len(dashboard.replay.tracks) // 3)
+    dashboard.picker.setCurrentRow(2)
+    dashboard.view.switch.click()
+    shoot("drones-replay-flat")
+    dashboard.view.switch.click()
 
 
 def mesh(window, shoot):
@@ -84,7 +102,7 @@ def arm(window, shoot):
 
 def main():
     folder = Path(sys.argv[1]).absolute()
-    tours = {tour.__name__: tour for tour in (launcher, flight, keyboard, mesh, arm)}
+    tours = {tour.__name__: tour for tour in (launcher, flight, keyboard, drones, mesh, arm)}
     with open_window() as window:
 
         def shoot(name, settle=0.3):

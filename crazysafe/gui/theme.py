@@ -1,8 +1,12 @@
 """The app's colours and style sheet."""
 
+from collections.abc import Sequence
+
 import pyqtgraph as pg
 from PyQt5.QtGui import QColor, QPalette
 from PyQt5.QtWidgets import QApplication
+
+from crazysafe.logs.colours import drone_colour
 
 WINDOW, CANVAS, PANEL, RAISED, EDGE = "#0b0f16", "#10161f", "#171e2a", "#232c3c", "#2f3a4e"
 TEXT, MUTED, FAINT = "#e7ecf4", "#97a3b6", "#566277"
@@ -73,6 +77,12 @@ def apply_theme(app: QApplication) -> None:
     app.setPalette(palette)
     app.setStyleSheet(_STYLE)
     pg.setConfigOptions(background=CANVAS, foreground=MUTED, antialias=True)
+
+
+def colours_of(names: Sequence[str], alone: str) -> dict[str, str]:
+    """Several drones have a colour each. The only one has the colour `alone`."""
+    several = len(names) > 1
+    return {name: drone_colour(i, True) if several else alone for i, name in enumerate(names)}
 
 
 def translucent(colour: str, alpha: float) -> str:

@@ -7,7 +7,7 @@ import html
 from collections.abc import Callable, Mapping
 
 from PyQt5.QtCore import QSize, Qt
-from PyQt5.QtGui import QPainter, QPaintEvent
+from PyQt5.QtGui import QColor, QIcon, QPainter, QPaintEvent, QPixmap
 from PyQt5.QtWidgets import (
     QBoxLayout,
     QDoubleSpinBox,
@@ -112,6 +112,14 @@ def number(low: float, high: float, step: float, unit: str, decimals: int = 2) -
     box.setSingleStep(step)
     box.setSuffix(unit and f" {unit}")
     return box
+
+
+def swatch(colour: str) -> QIcon:
+    square = QPixmap(10, 10)
+    square.fill(QColor(colour))
+    icon = QIcon(square)
+    icon.addPixmap(square, QIcon.Mode.Selected)  # or it would be tinted
+    return icon
 
 
 def tip(text: str) -> str:

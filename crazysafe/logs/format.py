@@ -7,6 +7,8 @@ from typing import NamedTuple
 FORMAT = 1
 ABOUT, EVENTS, MISSION = "about.json", "events.csv", "mission.yaml"
 """The files in a log's folder, besides the models."""
+DRONE = "drone"
+"""The column that says whose row it is, if the mission lists `drones`."""
 
 Row = Mapping[str, float | str]
 

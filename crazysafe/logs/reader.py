@@ -6,6 +6,7 @@ import json
 import re
 from contextlib import suppress
 from dataclasses import dataclass
+from itertools import cycle
 from pathlib import Path
 from typing import Any
 
@@ -13,10 +14,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from crazysafe.errors import InputError
-from crazysafe.logs.format import ABOUT, EVENTS, FORMAT, MISSION, Event, folder_of
+from crazysafe.logs.format import ABOUT, DRONE, EVENTS, FORMAT, MISSION, Event, folder_of
+from crazysafe.mission.schema import MAX_DRONES
 from crazysafe.text import LineError, excerpt, naming, read_text, with_decimal_point
 
 _MAX_BYTES = 500_000_000  # about seven hours of flight
+_LONGEST_NAME = 40
 _LIKE_NUMBER = re.compile(r"\s*([-+(.]*\d|(nan|inf)$)", re.IGNORECASE)
 
 
@@ -29,10 +32,12 @@ class Log:
     """The content of about.json; only `format` if the CSV is all there is."""
     mission: Path | None
     """The copy of the mission that was run, if it was kept."""
+    names: tuple[str, ...] = ("",)
+    """Of the drones, whose rows take turns in this order. Without the column, there is one."""
 
 
 def read_log(path: str | Path) -> Log:
-    """Read a log, and whatever there is of its folder. Half a last row is dropped."""
+    """Read a log, and whatever there is of its folder. Half a last row or tick is dropped."""
     path = Path(path)
     header, rows = _read_table(path)
     folder = folder_of(path)
@@ -43,10 +48,13 @@ def read_log(path: str | Path) -> Log:
             raise InputError("it is not a log, whose first line names each column once, t included")
         if not rows:
             raise InputError("the log has no rows")
+        names = _drone_names(named[DRONE], rows) if DRONE in named else ("",)
+        for _ in range(len(rows) % len(names)):
+            rows.popitem()
         columns = {name: _column(name, index, rows) for name, index in named.items()}
-        _check_times(columns["t"], list(rows))
-    mission = folder / MISSION
-    return Log(columns, _read_events(folder / EVENTS), about, mission if mission.exists() else None)
+        _check_times(columns["t"].reshape(-1, len(names)), list(rows))
+    mission, events = folder / MISSION, _read_events(folder / EVENTS)
+    return Log(columns, events, about, mission if mission.exists() else None, names)
 
 
 def read_about(folder: Path) -> dict[str, Any]:
@@ -90,6 +98,30 @@ def _is_cut(last_row: list[str], header: list[str]) -> bool:
     return len(last_row) < len(header) or last_row[-1] in ("", "-")
 
 
+def _drone_names(index: int, rows: dict[int, list[str]]) -> tuple[str, ...]:
+    """Those of the first tick, which ends where the first name comes again."""
+    cells = {line: row[index].strip() for line, row in rows.items()}
+    names: list[str] = []
+    for line, name in cells.items():
+        if names and name == names[0]:
+            break
+        if not (0 < len(name) <= _LONGEST_NAME and name.isprintable()):
+            raise LineError(line, f"{DRONE} is {excerpt(name)}, which is not a name")
+        if name in names:
+            raise LineError(line, f"the drone {excerpt(name)} has two rows in one tick")
+        if len(names) == MAX_DRONES:
+            raise LineError(line, f"the column {DRONE} has more than {MAX_DRONES} names")
+        names.append(name)
+    for (line, name), due in zip(cells.items(), cycle(names)):
+        if name != due:
+            raise LineError(
+                line,
+                f"{DRONE} is {excerpt(name)} where {excerpt(due)} is due: "
+                "each tick has a row for each drone, in the order of the first",
+            )
+    return tuple(names)
+
+
 def _number(cell: str) -> float | None:
     try:
         return float(with_decimal_point(cell.strip()) or "nan")
@@ -99,6 +131,8 @@ def _number(cell: str) -> float | None:
 
 def _column(name: str, index: int, rows: dict[int, list[str]]) -> NDArray[Any]:
     cells = [row[index] for row in rows.values()]
+    if name == DRONE:  # also if it is 007 or nan
+        return np.array([cell.strip() for cell in cells])
     with suppress(ValueError):
         return np.array(cells, dtype=np.float64)
     numbers = [_number(cell) for cell in cells]
@@ -112,6 +146,7 @@ def _column(name: str, index: int, rows: dict[int, list[str]]) -> NDArray[Any]:
 
 
 def _check_times(times: NDArray[np.float64], lines: list[int]) -> None:
+    """`times` has a column for each drone, since over links each has a clock of its own."""
     wrong = ~np.isfinite(times) | (times < np.maximum.accumulate(times))
     if wrong.any():
         raise LineError(lines[wrong.argmax()], "t must be finite, and must not go back")

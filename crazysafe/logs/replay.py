@@ -1,6 +1,7 @@
-"""A log made ready to show: its track, its summary, and the world in which it was run."""
+"""A log made ready to show: its tracks, its summary, and the world in which it was run."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
+from operator import methodcaller
 from pathlib import Path
 from typing import Any
 
@@ -13,24 +14,32 @@ from crazysafe.logs.reader import Log, read_log
 from crazysafe.logs.stage import Stage, load_stage
 from crazysafe.logs.summary import percentiles
 from crazysafe.logs.track import Track
+from crazysafe.logs.tracks import Tracks
+from crazysafe.safety.barriers.drones import Separation
+from crazysafe.text import excerpt
 
 
 @dataclass(frozen=True)
 class Replay:
     path: Path
     log: Log
-    track: Track
+    tracks: Tracks
     summary: dict[str, Any]
     stage: Stage
     """Empty if the log's folder is gone."""
     note: str = ""
-    """Why the stage is empty."""
+    """Why the stage is empty, or does not fit the rows."""
+
+    @property
+    def track(self) -> Track:
+        """Of the only robot, or the first."""
+        return self.tracks.first
 
 
 def load_replay(path: str | Path) -> Replay:
     """A bare CSV will do, and so will the log of a run that was killed."""
     path, log = Path(path), read_log(path)
-    track, stage, note = Track(log.columns), Stage(), ""
+    tracks, stage, note = Tracks(Track(log.columns), log.names), Stage(), ""
     if log.mission is None:
         note = f"there is no mission in {folder_of(path).name}, so no obstacle is drawn"
     else:
@@ -38,37 +47,57 @@ def load_replay(path: str | Path) -> Replay:
             stage = load_stage(log.mission)
         except InputError as error:
             note = f"no obstacle is drawn: {error}"
-    if log.about.get("keyboard"):  # it followed no reference
-        stage = replace(stage, route=stage.route[:0])
-    return Replay(path, log, track, _summary(log, track), stage, note)
+    if log.about.get("keyboard"):
+        stage = stage.steered()
+    if note and tracks.are_several:
+        note += "; separation is shown for the default ellipsoid"
+    elif not note and stage.names != log.names:
+        found, expected = _listed(log.names), _listed(stage.names)
+        note = f"the log's rows are of {found}, but its mission has {expected}"
+    return Replay(
+        path, log, tracks, _summary(log, tracks, stage), stage.with_robots(log.names), note
+    )
 
 
-def _summary(log: Log, track: Track) -> dict[str, Any]:
+def _listed(names: tuple[str, ...]) -> str:
+    return excerpt(", ".join(names)) if any(names) else "one drone without a name"
+
+
+def _summary(log: Log, tracks: Tracks, stage: Stage) -> dict[str, Any]:
     """The stored summary, or else as much of one as the rows give."""
     if isinstance(stored := log.about.get("summary"), dict):
         # Flown by hand, it had no goal, and a landing on request is its normal end.
         by_hand = ("goal_reached",) if log.about.get("keyboard") else ()
         summary = {key: value for key, value in stored.items() if key not in by_hand}
         # Before `unobserved_s`, a summary said "no contact" of what nobody had seen.
-        return summary if "unobserved_s" in stored else _doubted(summary, track)
-    times, compute = track.numbers("t"), track.numbers("compute_ms")
+        return summary if "unobserved_s" in stored else _doubted(summary, tracks)
+    times, compute = tracks.first.numbers("t"), tracks.compute_ms
     summary = {
         "duration_s": float(times[-1] - times[0]),
         "compute_ms": percentiles(compute[np.isfinite(compute)].tolist()),
     }
     for key, name in (("min_h", "h"), ("min_clearance_m", "clearance")):
-        if np.isfinite(values := track.observed(name)).any():
+        if np.isfinite(values := tracks.table(methodcaller("observed", name))).any():
             summary[key] = float(np.nanmin(values))
     if "min_clearance_m" in summary:
         summary["contact"] = summary["min_clearance_m"] <= 0
-    if summary.get("contact") is False and track.words("phase")[-1] not in ("", "done"):
-        summary["contact"] = None if track.is_estimated else False  # the drone flew on
-    return _doubted(summary, track)
+    touching = 2 * stage.airframe.radius
+    if (tracks.nearest(Separation(touching, touching)) <= 1).any():
+        summary["contact"] = True
+    phases = tracks[-1:].rows.words("phase")
+    flew_on = tracks.first.is_estimated and not np.isin(phases, ("", "done")).all()
+    if summary.get("contact") is False and flew_on:
+        summary["contact"] = None
+    if stage.drone and np.isfinite(ratios := tracks.nearest(stage.separation)).any():
+        least, in_doubt = float(np.nanmin(ratios)), flew_on or not tracks.measured.all()
+        breach = True if least < 1 else None if in_doubt else False
+        summary |= {"min_separation": least, "breach": breach}
+    return _doubted(summary, tracks)
 
 
-def _doubted(summary: dict[str, Any], track: Track) -> dict[str, Any]:
+def _doubted(summary: dict[str, Any], tracks: Tracks) -> dict[str, Any]:
     """With no verdict of "no contact" if some of the flight was not measured."""
-    unobserved = float(np.diff(track.numbers("t"), prepend=-PERIOD)[~track.measured].sum())
+    unobserved = float(np.diff(tracks.first.numbers("t"), prepend=-PERIOD)[~tracks.measured].sum())
     link_died = "the link died" in str(summary.get("aborted"))
     if summary.get("contact") or not (unobserved or link_died):
         return summary

@@ -1,6 +1,7 @@
 """What stands in a mission of either kind, as far as a picture needs it."""
 
-from dataclasses import dataclass, field
+from collections.abc import Iterable
+from dataclasses import dataclass, field, replace
 from itertools import product
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -13,6 +14,7 @@ from crazysafe.geometry.pose import Pose
 from crazysafe.geometry.shape import Geometry
 from crazysafe.mission.files import is_arm_mission, load_mission
 from crazysafe.mission.loaded import LoadedMission
+from crazysafe.safety.barriers.drones import Separation
 from crazysafe.safety.barriers.shadow import Shadow
 from crazysafe.surface.model import Model
 
@@ -20,6 +22,7 @@ if TYPE_CHECKING:
     from crazysafe.mission.arm.loaded import LoadedArmMission
 
 _FENCE_ROOM = np.array([[-0.75, -0.75, 0.0], [0.75, 0.75, 0.5]])  # m
+_NO_ROUTE = np.empty((0, 3))
 
 
 @dataclass(frozen=True)
@@ -41,8 +44,8 @@ class Prop:
 @dataclass(frozen=True)
 class Stage:
     props: tuple[Prop, ...] = ()
-    route: Array = field(default_factory=lambda: np.empty((0, 3)))
-    """The reference, shape (n, 3)."""
+    routes: dict[str, Array] = field(default_factory=lambda: {"": _NO_ROUTE})
+    """Each robot's reference by its name, shape (n, 3)."""
     floor: float = 0.0
     room: Array | None = None
     drone: LoadedMission | None = None
@@ -56,14 +59,36 @@ class Stage:
             for index, each in enumerate(drone.obstacles)
         )
         room = None if mission.room is None else np.array([mission.room.min, mission.room.max])
-        return cls(props, np.vstack([mission.start, drone.waypoints]), mission.floor, room, drone)
+        routes = {m.name: np.vstack([m.mission.start, m.waypoints]) for m in drone.members}
+        return cls(props, routes, mission.floor, room, drone)
 
     @classmethod
     def of_arm(cls, arm: "LoadedArmMission") -> "Stage":
         models = [None] * len(arm.meshes) if arm.cone else arm.models
         props = tuple(Prop(*mesh, model) for mesh, model in zip(arm.meshes, models, strict=True))
         route = np.array([arm.robot.skeleton(arm.start)[-1], arm.goal.position])
-        return cls(props, route, arm.table or 0.0, arm=arm)
+        return cls(props, {"": route}, arm.table or 0.0, arm=arm)
+
+    def with_robots(self, names: Iterable[str]) -> "Stage":
+        """With just these, in this order. One that the mission does not know has no route."""
+        return replace(self, routes={name: self.routes.get(name, _NO_ROUTE) for name in names})
+
+    def steered(self) -> "Stage":
+        """For a flight by keyboard, in which the first drone follows no reference."""
+        return replace(self, routes=self.routes | {self.names[0]: _NO_ROUTE})
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        return tuple(self.routes)
+
+    @property
+    def route_points(self) -> Array:
+        """Of all the routes, shape (n, 3)."""
+        return np.vstack(list(self.routes.values()))
+
+    @property
+    def separation(self) -> Separation:
+        return self.drone.separation if self.drone else Separation()
 
     @property
     def airframe(self) -> Airframe:
@@ -71,8 +96,8 @@ class Stage:
 
     @property
     def box(self) -> Array:
-        """Around the obstacles and the route, from the floor up, shape (2, 3)."""
-        points = np.vstack([self.route, *(prop.corners for prop in self.props)])
+        """Around the obstacles and the routes, from the floor up, shape (2, 3)."""
+        points = np.vstack([self.route_points, *(prop.corners for prop in self.props)])
         for path in self.drone.paths.values() if self.drone else ():
             points = np.vstack([points, path.points])
         if self.arm:

@@ -1,4 +1,4 @@
-"""The rows of a run as columns, for drawing: whole from a log, or the latest of a live run."""
+"""The rows of one robot as columns, for drawing."""
 
 import math
 from collections.abc import Mapping
@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from crazysafe.arrays import Array
 from crazysafe.constants import LIGHTHOUSE_LAG
 from crazysafe.geometry.pose import Pose
-from crazysafe.logs.format import Row, obstacle_columns
+from crazysafe.logs.format import obstacle_columns
 from crazysafe.safety.status import LEFT_ALONE
 
 
@@ -92,30 +92,3 @@ class Track:
     @property
     def clearance_label(self) -> str:
         return "estimated clearance" if self.is_estimated else "true clearance"
-
-
-class History:
-    """The last `capacity` rows of a live run, in memory that does not grow."""
-
-    def __init__(self, capacity: int) -> None:
-        self._capacity, self._end = capacity, 0
-        self._columns: dict[str, NDArray[Any]] = {}
-
-    def append(self, row: Row) -> None:
-        if not self._columns:
-            self._columns = {name: self._blank(value) for name, value in row.items()}
-        if self._end == 2 * self._capacity:
-            for column in self._columns.values():
-                column[: self._capacity] = column[self._capacity :]
-            self._end = self._capacity
-        for name, column in self._columns.items():
-            column[self._end] = row.get(name, math.nan)
-        self._end += 1
-
-    def track(self) -> Track | None:
-        """A view, which the next `append` may change. None before the first row."""
-        rows = slice(max(self._end - self._capacity, 0), self._end)
-        return Track(self._columns)[rows] if self._end else None
-
-    def _blank(self, value: float | str) -> NDArray[Any]:
-        return np.full(2 * self._capacity, " " * 12 if isinstance(value, str) else np.nan)

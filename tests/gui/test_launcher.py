@@ -160,4 +160,4 @@ def test_the_preview_has_a_path_and_a_trajectory():
     wand = preview(load_mission("wand"))
     assert not wand.problem and wand.scenery.box[1, 0] > 1.5
     line = preview(load_mission(Path(__file__).parents[1] / "moving1" / "mission.yaml"))
-    assert line.scenery.stage.route[-1] == pytest.approx([0.5, 0, 0.4])
+    assert line.scenery.stage.routes[""][-1] == pytest.approx([0.5, 0, 0.4])

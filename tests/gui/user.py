@@ -99,10 +99,10 @@ class User:
         self.click(self.dashboard.checklist.go)
 
     def wait_for_row(self, condition):
-        """`condition` is given the track so far."""
+        """`condition` is given the first drone's track so far."""
         history = self.dashboard.live.history
-        self.wait_for(lambda: history.track() and condition(history.track()))
-        return history.track()
+        self.wait_for(lambda: history.tracks() and condition(history.tracks().first))
+        return history.tracks().first
 
     def wait_for_replay(self):
         self.wait_for(lambda: self.dashboard.replay)

@@ -12,7 +12,7 @@ from crazysafe.geometry.shape import Geometry
 from crazysafe.geometry.simplify import simplified
 from crazysafe.logs.replay import load_replay
 from crazysafe.logs.report import report_figure
-from crazysafe.logs.track import History
+from crazysafe.logs.tracks import History
 
 HEADLESS = """
 import sys
@@ -89,7 +89,7 @@ def test_a_history_keeps_the_latest_rows_in_the_same_memory():
     history, homes = History(10), set()
     for tick in range(95):
         history.append({"t": float(tick), "status": "corrected" if tick == 90 else "passed"})
-        track = history.track()
+        track = history.tracks().first
         assert track.numbers("t").tolist() == list(range(max(tick - 9, 0), tick + 1))
         homes.add(id(track.columns["t"].base))
     assert len(homes) == 1 and np.flatnonzero(track.acting).tolist() == [5]

@@ -10,13 +10,14 @@ from crazysafe.gui.dashboard.keys import FlightKeys
 from crazysafe.gui.dashboard.screen import Screen
 from crazysafe.gui.dashboard.status import waiting_readings
 from crazysafe.logs.format import Event
-from crazysafe.logs.track import History
+from crazysafe.logs.tracks import History
 from crazysafe.runs.arm.log import Sighting
+from crazysafe.runs.remote.channel import Gap
 from crazysafe.runs.remote.messages import Checked, Failed, Launch, Ready
 from crazysafe.runs.remote.process import RunProcess
 
-_KEPT_ROWS = 6000  # two minutes of path
-_PLOTTED_ROWS, _PLOTTED_S = 750, 15.0
+_KEPT_TICKS, _MOST_ROWS = 6000, 96_000  # two minutes of path, for up to 16 drones
+_PLOTTED_TICKS, _PLOTTED_S = 750, 15.0
 _CPU_SHARE = min(0.2 * (os.cpu_count() or 1), 0.8)  # of one core
 _SLOWEST_FRAME = 0.3  # s
 _QUIET = 1.0  # s
@@ -30,21 +31,23 @@ class LiveRun(QObject):
     def __init__(self, screen: Screen) -> None:
         super().__init__(screen)
         self.process: RunProcess | None = None
-        self.history = History(_KEPT_ROWS)
+        self.history = History(_KEPT_TICKS)
         self._screen, self._keys, self._timer = screen, FlightKeys(self), QTimer(self)
         self._fresh = False
         self._heard_at = self._drawn_at = self._cpu_at_draw = 0.0
         self._timer.setInterval(25)
         self._timer.timeout.connect(self._poll)
         screen.checklist.confirmed.connect(self._go)
+        screen.picker.picked.connect(self._on_pick)
         for source in (screen.land.pressed, self._keys.land):
             source.connect(self.land)
         for source in (screen.stop.pressed, self._keys.stop):
             source.connect(self.stop)
 
     def start(self, launch: Launch) -> None:
-        screen = self._screen
-        self.process, self.history = RunProcess(launch), History(_KEPT_ROWS)
+        screen, names = self._screen, self._screen.stage.names
+        self.history = History(min(_KEPT_TICKS, _MOST_ROWS // len(names)), names)
+        self.process = RunProcess(launch)
         self._fresh = False
         self._keys.listen(True)
         self._timer.start()
@@ -86,10 +89,15 @@ class LiveRun(QObject):
             self._end()
         elif self._fresh and self._frame_is_due():
             self._draw()
-        elif self.history.track() and time.monotonic() - self._heard_at > _QUIET:
-            phase = self._screen.status.values["Phase"]
-            if phase.text() != "done":
-                phase.say("no data", "failed")
+        elif time.monotonic() - self._heard_at > _QUIET:
+            tracks = self.history.tracks()
+            if tracks and (tracks[-1:].rows.words("phase") != "done").any():
+                self._screen.status.values["Phase"].say("no data", "failed")
+
+    def _on_pick(self) -> None:
+        if self.process and (tracks := self.history.tracks()):
+            self._screen.plots.describe(tracks, self._screen.stage, self._screen.picker.name)
+            self._draw()
 
     def _take(self, message: object, process: RunProcess) -> None:
         screen = self._screen
@@ -97,6 +105,8 @@ class LiveRun(QObject):
             case dict():
                 self.history.append(message)
                 self._fresh, self._heard_at = True, time.monotonic()
+            case Gap():
+                self.history.skip()
             case Event():
                 screen.tell(message)
             case Sighting():
@@ -118,17 +128,19 @@ class LiveRun(QObject):
         return waited > min(spent / _CPU_SHARE, _SLOWEST_FRAME)
 
     def _draw(self) -> None:
-        screen, track = self._screen, self.history.track()
-        assert track
+        screen, tracks = self._screen, self.history.tracks()
+        if tracks is None:  # only a part of the first tick has come
+            return
         self._drawn_at, self._cpu_at_draw = time.monotonic(), time.process_time()
         self._fresh = False
         if screen.side.currentWidget() is not screen.plots:
-            screen.plots.describe(track, screen.stage.h_unit)
+            screen.plots.describe(tracks, screen.stage, screen.picker.name)
             screen.plots.point_at(None)
             screen.side.setCurrentWidget(screen.plots)
-        end = max(track.last("t"), _PLOTTED_S / 3)
-        screen.plots.draw(track[-_PLOTTED_ROWS:], (max(end - _PLOTTED_S, 0.0), end))
-        screen.show_moment(track)
+        end = max(tracks.first.last("t"), _PLOTTED_S / 3)
+        span = max(end - _PLOTTED_S, 0.0), end
+        screen.plots.draw(tracks[-_PLOTTED_TICKS:], screen.stage, screen.picker.name, span)
+        screen.show_moment(tracks)
 
     def _end(self) -> None:
         self.process = None
@@ -136,7 +148,7 @@ class LiveRun(QObject):
         self._keys.listen(False)
         self._screen.hint.hide()
         self._screen.back.setEnabled(True)
-        has_rows = self.history.track() is not None
+        has_rows = self.history.tracks() is not None
         if not has_rows:
             self._screen.status.show_readings({"Phase": ("not started", "muted")})
         self.ended.emit(has_rows)

@@ -28,7 +28,8 @@ class OutcomeCard(QFrame):
         self.headline.setToolTip(tip(self.headline.text()))
         clear(self._grid)
         rows = [each for each in summary_rows(summary).items() if each[0] not in _LEFT_OUT]
-        if summary.get("aborted") and summary.get("contact", False) is None:
+        is_taken = summary.get("breach") or summary.get("contact", False) is None
+        if summary.get("aborted") and is_taken:
             rows.insert(0, ("Cause", str(summary["aborted"])))  # the headline has no room for it
         for i, (label, value) in enumerate(rows):
             self._grid.addWidget(Text(label, "small", "muted"), i, 0)
@@ -39,6 +40,8 @@ def _headline(summary: Mapping[str, Any]) -> tuple[str, str]:
     aborted = summary.get("aborted")
     if summary.get("contact"):
         return "CONTACT", "failed"
+    if summary.get("breach"):
+        return "SEPARATION BREACHED", "failed"
     if summary.get("contact", False) is None:
         ending = (
             "Aborted" if aborted else "Goal reached" if summary.get("goal_reached") else "Ended"

@@ -36,7 +36,8 @@ class Dashboard(Screen):
         self.live.failed.connect(self.failed)
         self.loader.failed.connect(self.failed)
         self.back.clicked.connect(self._leave)
-        self.timeline.moved.connect(self._show_row)
+        self.timeline.moved.connect(self._show_tick)
+        self.picker.picked.connect(self._on_pick)
 
     def launch(self, launch: Launch, name: str, scenery: Scenery) -> None:
         self.loader.cancel()
@@ -51,7 +52,7 @@ class Dashboard(Screen):
     def open_log(self, path: Path) -> None:
         def load() -> tuple[Replay, Scenery]:
             replay = load_replay(path)
-            return replay, build_scenery(replay.stage, replay.track.positions)
+            return replay, build_scenery(replay.stage, replay.tracks.rows.positions)
 
         self.loader.run(load, self._open)
 
@@ -69,30 +70,39 @@ class Dashboard(Screen):
             self.view.show_scenery(replace(known, legend=known.legend | self.figure.legend), True)
         else:
             self.figure.sensing = known
-        self._show_row(self.timeline.slider.value())
+        self._show_tick(self.timeline.slider.value())
 
     def _replay(self, replay: Replay) -> None:
-        self.replay, track = replay, replay.track
-        times = track.numbers("t")
+        self.replay = replay
         self.subtitle.say(f"Replay of {replay.path}", "muted")
         self.clear_events("None in this log.")
         if replay.note:
             self.tell(Event(0.0, replay.note))
         for event in replay.log.events[-self.events.maximumBlockCount() :]:
             self.tell(event)
-        self.plots.describe(track, self.stage.h_unit)
-        self.plots.draw(track, (times[0], max(times[-1], times[0] + 0.1)))
+        self._plot(replay)
         self.outcome.show_summary(replay.summary)
         self.side.setCurrentWidget(self.plots)
         self.foot.setCurrentWidget(self.outcome)
         self.hint.hide()
         self.timeline.show()
-        self.timeline.load(times)
+        self.timeline.load(replay.tracks.first.numbers("t"))
 
-    def _show_row(self, index: int) -> None:
+    def _plot(self, replay: Replay) -> None:
+        times, picked = replay.tracks.first.numbers("t"), self.picker.name
+        self.plots.describe(replay.tracks, self.stage, picked)
+        span = times[0], max(times[-1], times[0] + 0.1)
+        self.plots.draw(replay.tracks, self.stage, picked, span)
+
+    def _on_pick(self) -> None:
         if self.replay:
-            so_far = self.replay.track[: index + 1]
-            self.plots.point_at(so_far.last("t"))
+            self._plot(self.replay)
+            self._show_tick(self.timeline.slider.value())
+
+    def _show_tick(self, index: int) -> None:
+        if self.replay:
+            so_far = self.replay.tracks[: index + 1]
+            self.plots.point_at(so_far.first.last("t"))
             self.show_moment(so_far)
 
     def _on_end(self, has_log: bool) -> None:

@@ -1,6 +1,7 @@
-"""The plots against time: barrier, command and compute time."""
+"""The plots against time: barrier, separation, command and compute time."""
 
 import re
+from operator import attrgetter, methodcaller
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -13,11 +14,13 @@ from crazysafe.arrays import Array
 from crazysafe.constants import PERIOD
 from crazysafe.gui import theme
 from crazysafe.gui.widgets import Legend, Text, column, row
+from crazysafe.logs.stage import Stage
 from crazysafe.logs.track import Track
+from crazysafe.logs.tracks import Tracks
 
 _BUDGET_MS = 1000 * PERIOD
 _MOST_POINTS = 1200
-_TIMES = "compute_ms", "train_ms"
+_MOST_CURVES = 8  # of as many drones; of more, only the least is drawn
 
 
 class Curve(NamedTuple):
@@ -79,26 +82,39 @@ class Plots(QFrame):
         super().__init__()
         self.setObjectName("canvas")
         self.barrier = Plot("Barrier", 0.0, theme.BAD)
+        self.separation = Plot("Separation", 1.0, theme.BAD)
+        self.separation.item.setLabel("left", "ellipsoids")
         self.command = Plot("Command", 0.0, theme.EDGE)
         self.compute = Plot("Compute time", np.log10(_BUDGET_MS), theme.BAD)
-        self._all = (self.barrier, self.command, self.compute)
+        self._all = (self.barrier, self.separation, self.command, self.compute)
         self.compute.item.setLabel("left", "ms")
         self.compute.item.setLabel("bottom", "time (s)")
         decades = [(power, f"{10.0**power:g}") for power in range(-3, 5)]
         self.compute.item.getAxis("left").setTicks([decades, []])
-        shares = zip(self._all, (10, 10, 11), strict=True)
+        shares = zip(self._all, (10, 10, 10, 11), strict=True)
         self.setLayout(column(*shares, margin=10, spacing=4))
 
-    def describe(self, track: Track, h_unit: str) -> None:
-        """Set the labels, which depend on what kind of run this is."""
-        self.barrier.item.setLabel("left", "m" if h_unit else "m, except h")
+    def describe(self, tracks: Tracks, stage: Stage, picked: str) -> None:
+        """Set the labels, which depend on the kind of run, and on whether a drone is picked."""
+        track, of_all = tracks.first, tracks.are_several and not picked
+        least = "least " * of_all
+        self.barrier.item.setLabel("left", "m" if stage.h_unit else "m, except h")
         self.barrier.legend.list(
             {
-                "h(x)": ("━", theme.SURFACE),
-                track.clearance_label: ("━", theme.OBSTACLE),
+                f"{least}h(x)": ("━", theme.TEXT if of_all else theme.SURFACE),
+                least + track.clearance_label: ("━", theme.FAINT if of_all else theme.OBSTACLE),
                 "zero": ("─", theme.BAD),
             }
         )
+        self.separation.setVisible(tracks.are_several)
+        ellipsoid = f"{stage.separation.horizontal:g} × {stage.separation.vertical:g} m"
+        self.separation.legend.list(
+            {
+                "least" if of_all else "to the nearest": ("━", theme.TEXT),
+                ellipsoid: ("─", theme.BAD),
+            }
+        )
+        self.command.setVisible(not of_all)
         axes = {axis: ("■", colour) for axis, colour in zip("xyz", theme.AXES, strict=True)}
         self.command.title.say("Joint speed" if track.is_arm else "Command")
         self.command.item.setLabel("left", "rad/s" if track.is_arm else "m/s²")
@@ -107,22 +123,34 @@ class Plots(QFrame):
             | {"nominal": ("─", theme.MUTED), "filtered": ("━", theme.TEXT)}
         )
         self.compute.legend.list(
-            {"each tick": ("━", theme.GOOD)}
+            {"each tick" + ", all drones" * tracks.are_several: ("━", theme.GOOD)}
             | ({"training": ("━", theme.INDUCING)} if track.has("sensed") else {})
             | {f"{_BUDGET_MS:g} ms budget": ("─", theme.BAD)}
         )
 
-    def draw(self, track: Track, span: tuple[float, float]) -> None:
-        times = track.numbers("t")
-        barrier = [
-            Curve(track.observed("clearance"), theme.OBSTACLE, 1.2),
-            Curve(track.observed("h"), theme.SURFACE, 2),
-        ]
+    def draw(self, tracks: Tracks, stage: Stage, picked: str, span: tuple[float, float]) -> None:
+        times, nearest = tracks.first.numbers("t"), tracks.separations(stage.separation)
+        if tracks.are_several and not picked:
+            h, clearance = (tracks.table(methodcaller("observed", n)) for n in ("h", "clearance"))
+            barrier = [Curve(clearance.min(axis=1), theme.FAINT), *_each(tracks, h)]
+            barrier.append(Curve(h.min(axis=1), theme.TEXT))
+            apart = [*_each(tracks, nearest), Curve(np.fmin.reduce(nearest, axis=1), theme.TEXT)]
+            acting = tracks.table(attrgetter("acting"))
+        else:
+            track = tracks.each[picked] if picked else tracks.first
+            barrier = [
+                Curve(track.observed("clearance"), theme.OBSTACLE, 1.2),
+                Curve(track.observed("h"), theme.SURFACE, 2),
+            ]
+            own = nearest[:, tracks.names.index(picked) if picked else 0]
+            apart, acting = [Curve(own, theme.TEXT)], track.acting[:, None]
+            self.command.draw(times, _commands(track), (0.0 if track.is_arm else -0.5, 0.5))
+            self.command.shade(times, track.acting)
         self.barrier.draw(times, barrier, (-0.02, 0.2))
-        self.command.draw(times, _commands(track), (0.0 if track.is_arm else -0.5, 0.5))
-        self.compute.draw(times, _compute_times(track), (-1.1, 1.5))
-        for plot in (self.barrier, self.command):
-            plot.shade(times, track.acting)
+        self.barrier.shade(times, np.logical_or.reduce(acting, axis=1))
+        if tracks.are_several:
+            self.separation.draw(times, apart, (0.0, 2.0))
+        self.compute.draw(times, _compute_times(tracks), (-1.1, 1.5))
         for plot in self._all:
             plot.item.setXRange(*span, padding=0.01)
 
@@ -132,10 +160,18 @@ class Plots(QFrame):
             plot.cursor_line.setValue(time or 0.0)
 
 
-def _compute_times(track: Track) -> list[Curve]:
+def _each(tracks: Tracks, table: Array) -> list[Curve]:
+    colours = theme.colours_of(tracks.names, theme.TEXT).values()
+    curves = [Curve(values, colour, 1) for values, colour in zip(table.T, colours, strict=True)]
+    return curves if len(curves) <= _MOST_CURVES else []
+
+
+def _compute_times(tracks: Tracks) -> list[Curve]:
     """As powers of ten. Each training time is held until the next."""
-    spent, training = (np.log10(np.maximum(track.numbers(n), 0.001)) for n in _TIMES)
-    latest = np.maximum.accumulate(np.isfinite(training) * np.arange(len(track)))
+    spent, training = np.log10(
+        np.maximum([tracks.compute_ms, tracks.first.numbers("train_ms")], 0.001)
+    )
+    latest = np.maximum.accumulate(np.isfinite(training) * np.arange(len(tracks)))
     return [Curve(spent, theme.GOOD, 1), Curve(training[latest], theme.INDUCING)]
 
 

@@ -1,4 +1,4 @@
-"""The dashboard's widgets, and how a track is shown on them, wherever its rows come from."""
+"""The dashboard's widgets, and how tracks are shown on them, wherever their rows come from."""
 
 from dataclasses import replace
 
@@ -8,8 +8,17 @@ from PyQt5.QtWidgets import QPlainTextEdit, QPushButton, QSizePolicy, QStackedWi
 from crazysafe.gui.dashboard import keys
 from crazysafe.gui.dashboard.checklist import ChecklistPanel
 from crazysafe.gui.dashboard.outcome import OutcomeCard
+from crazysafe.gui.dashboard.picker import DronePicker
 from crazysafe.gui.dashboard.plots import Plots
-from crazysafe.gui.dashboard.status import StatusBar, arm_readings, common_readings, drone_readings
+from crazysafe.gui.dashboard.status import (
+    Reading,
+    StatusBar,
+    arm_readings,
+    common_readings,
+    drone_readings,
+    separation_reading,
+    worst_readings,
+)
 from crazysafe.gui.dashboard.timeline import Timeline
 from crazysafe.gui.scene.figure import Figure
 from crazysafe.gui.scene.scenery import Scenery
@@ -18,8 +27,10 @@ from crazysafe.gui.widgets import Name, Text, column, heading, holder, row
 from crazysafe.logs.format import Event
 from crazysafe.logs.stage import Stage
 from crazysafe.logs.track import Track
+from crazysafe.logs.tracks import Tracks
 
 _SIDE_WIDTH, _FOOT_HEIGHT = 480, 108
+_ROW_HEIGHT = 16  # of the outcome, which has one more with several drones
 
 
 class Screen(QWidget):
@@ -31,7 +42,8 @@ class Screen(QWidget):
         self.title, self.subtitle = Name(style="title"), Name(style="small")
         self.status, self.view, self.timeline = StatusBar(), SceneView(), Timeline()
         self.checklist, self.plots, self.outcome = ChecklistPanel(), Plots(), OutcomeCard()
-        self.hint = Text(keys.HELP, tone="warning")
+        self.picker = DronePicker()
+        self.hint = Text(wrap=True)
         self.hint.setAlignment(Qt.AlignmentFlag.AlignCenter)
         self._no_events = Name()
         self.events = QPlainTextEdit()
@@ -52,6 +64,11 @@ class Screen(QWidget):
         self.stage, self._filtered = scenery.stage, filtered
         self.figure = Figure(scenery.stage)
         self.land.setText("Halt\n(Space)" if scenery.stage.arm else "Land\n(Space)")
+        names = scenery.stage.names
+        self.picker.list(names)
+        self.hint.say(f"Steering {names[0]}  ·  {keys.HELP}" if names[0] else keys.HELP, "warning")
+        for part in (self._events_card, self.foot):
+            part.setFixedHeight(_FOOT_HEIGHT + _ROW_HEIGHT * (len(names) > 1))
         self.title.say(title)
         self.subtitle.say(subtitle, "muted")
         self.view.clear()
@@ -67,22 +84,29 @@ class Screen(QWidget):
         self._no_events.hide()
         self.events.appendPlainText(f"{event.t:.1f} s   {event.message}")
 
-    def show_moment(self, track: Track) -> None:
-        """The scene and the readings at the track's last row."""
+    def show_moment(self, tracks: Tracks) -> None:
+        """The scene and the readings at the last tick: the picked drone's, or the worst of all."""
+        now, picked = tracks[-1:], self.picker.name
+        self.view.show_layer("robot", self.figure.after(tracks, picked))
+        shown = [picked] if picked else tracks.names
+        readings, owners = worst_readings(now, {n: self._readings(tracks.each[n]) for n in shown})
+        if tracks.are_several:
+            apart = separation_reading(now, self.stage.separation, picked)
+            readings["Separation"], owners["Separation"] = apart
+            del owners["Time"]
+        self.status.show_readings(readings, owners if tracks.are_several else None)
+
+    def _readings(self, track: Track) -> dict[str, Reading]:
         now = track[-1:]
         own = arm_readings(track) if now.is_arm else drone_readings(now, self.stage.airframe)
-        self.view.show_layer("robot", self.figure.after(track))
-        common = common_readings(now, self._filtered, bool(now.measured[0]))
-        self.status.show_readings(common | own)
+        return common_readings(now, self._filtered, bool(now.measured[0])) | own
 
     def _lay_out(self) -> None:
         names = column(self.title, self.subtitle, spacing=0)
-        events = holder(
+        self._events_card = holder(
             column(heading("Events"), self._no_events, self.events, margin=10, spacing=0), "card"
         )
-        for part in (events, self.foot):
-            part.setFixedHeight(_FOOT_HEIGHT)
-        left = column(self.hint, (self.view, 1), self.timeline, events)
+        left = column(self.hint, (self.view, 1), self.picker, self.timeline, self._events_card)
         right = holder(column((self.side, 1), self.foot))
         right.setMinimumWidth(_SIDE_WIDTH)
         self.setLayout(

@@ -14,7 +14,7 @@ _RATES = (0.25, 0.5, 1.0, 2.0, 4.0)
 
 class Timeline(QWidget):
     moved = pyqtSignal(int)
-    """To this row."""
+    """To this tick."""
 
     def __init__(self) -> None:
         super().__init__()

@@ -17,7 +17,7 @@ from crazysafe.gui.background import Background
 from crazysafe.gui.launcher.mesh_form import MeshForm
 from crazysafe.gui.launcher.preview import model_at
 from crazysafe.gui.scene.drawables import Label, Lines
-from crazysafe.gui.scene.motion import drone_layer
+from crazysafe.gui.scene.motion import Look, drone_layer
 from crazysafe.gui.scene.scenery import Scenery, build_scenery
 from crazysafe.gui.scene.shapes import box_edges
 from crazysafe.gui.scene.view import SceneView
@@ -123,7 +123,7 @@ class Importer(QWidget):
         """With its measurements, and the drone beside it for scale."""
         box, radius = scenery.stage.props[0].geometry.bounds, self.form.radius.value()
         spot = _beside(box)
-        extras = drone_layer(spot, np.zeros(3), radius, scenery.stage.floor)
+        extras = drone_layer(spot, np.zeros(3), radius, scenery.stage.floor, Look())
         extras["drone label"] = Label(np.add(spot, [0, 0, radius / 2]), "drone", theme.MUTED)
         extras["bounds"] = Lines(box_edges(box), theme.FAINT)
         top = np.array([*box.mean(axis=0)[:2], box[1, 2] + radius])

@@ -16,7 +16,7 @@ from crazysafe.gui.launcher.library import Library, is_shipped
 from crazysafe.gui.launcher.preview import Preview, mission_through, preview, with_barriers
 from crazysafe.gui.launcher.vehicle import VehiclePanel
 from crazysafe.gui.scene.figure import Figure
-from crazysafe.gui.scene.scenery import Scenery
+from crazysafe.gui.scene.scenery import Scenery, highlighted_route
 from crazysafe.gui.scene.view import SceneView
 from crazysafe.gui.widgets import Name, Text, button, card, column, row
 from crazysafe.logs.writer import default_log
@@ -50,6 +50,7 @@ class Launcher(QWidget):
         for editor in (self.editor, self.arm_editor):
             editor.changed.connect(self._on_edit)
             self._editors.addWidget(editor)
+        self.editor.drone_chosen.connect(self._highlight_route)
         self.panel.launched.connect(self._launch)
         self._lay_out()
 
@@ -100,7 +101,6 @@ class Launcher(QWidget):
         editor: Any = self.arm_editor if isinstance(mission, ArmMission) else self.editor
         editor.fill(mission)
         self._editors.setCurrentWidget(editor)
-        self.panel.set_arm(editor is self.arm_editor)
         self.view.clear()
         self.problem.say("Loading…", "muted")
         self._refresh(mission)
@@ -115,6 +115,7 @@ class Launcher(QWidget):
         self.state.say(state, "muted")
 
     def _refresh(self, mission: AnyMission) -> None:
+        self.panel.set_mission(mission)
         self.panel.set_ready(False)
         self.loader.run(lambda: preview(mission), self._on_preview)
 
@@ -128,8 +129,15 @@ class Launcher(QWidget):
         self.view.show_scenery(made.scenery, keep_camera=self._scenery is not None)
         self.view.show_layer("robot", Figure(made.scenery.stage).parked())
         self._scenery = made.scenery
+        self._highlight_route()
         self.problem.say(made.problem[:1].upper() + made.problem[1:], "warning")
         self.panel.set_ready(True)
+
+    def _highlight_route(self) -> None:
+        """Among several, the one that is being edited."""
+        name, stage = self.editor.drone.currentText(), self._scenery and self._scenery.stage
+        several = stage and len(stage.names) > 1 and name in stage.names
+        self.view.show_layer("edited", highlighted_route(stage, name) if stage and several else {})
 
     def _on_progress(self, stage: str, done: float) -> None:
         self.problem.say(f"Preparing the barrier, once only. {stage}: {done:.0%}", "muted")

@@ -12,6 +12,7 @@ from PyQt5.QtWidgets import QButtonGroup, QCheckBox, QComboBox, QFrame, QLineEdi
 from crazysafe.drone.link.scan import VIRTUAL_PORTS, Scan, scan
 from crazysafe.gui.background import Background
 from crazysafe.gui.widgets import Text, button, column, holder, row
+from crazysafe.mission.schema import DroneEntry, Mission
 from crazysafe.runs.remote.messages import Launch, Vehicle
 
 _CHOICES: dict[Vehicle, tuple[str, str]] = {
@@ -19,6 +20,12 @@ _CHOICES: dict[Vehicle, tuple[str, str]] = {
     "virtual": ("Virtual drone", "A rehearsal: the real link and checklist, on a simulated drone."),
     "crazyflie": ("Crazyflie", "Switch the drone on and scan for it, or type its URI."),
 }
+_FOR_DRONES: dict[Vehicle, str] = {
+    "simulator": "Simulated drones, in real time. Nothing is connected.",
+    "virtual": "A rehearsal: the real links and checklist, on simulated drones.",
+    "crazyflie": "Switch the drones on. Each is reached at the URI that the mission gives it.",
+}
+_MOST_LISTED = 4
 
 
 class VehiclePanel(QFrame):
@@ -29,6 +36,7 @@ class VehiclePanel(QFrame):
         self.setObjectName("card")
         self.scan_ports = list(VIRTUAL_PORTS)
         self._ready, self._is_arm = False, False
+        self._drones: tuple[DroneEntry, ...] = ()
         self._scanner = Background(self)
         self._scanner.failed.connect(lambda message: self._on_scan(Scan([], [message])))
         self.choices = {vehicle: QPushButton(label) for vehicle, (label, _) in _CHOICES.items()}
@@ -55,7 +63,7 @@ class VehiclePanel(QFrame):
         return next((key for key, each in self.choices.items() if each.isChecked()), "simulator")
 
     def request(self, mission: BaseModel, log: Path) -> Launch:
-        uri = self.uri.currentText().strip() if self.vehicle == "crazyflie" else ""
+        uri = self.uri.currentText().strip() if self._asks_for_uri else ""
         filtered = self.filter.isChecked() or self.vehicle != "simulator"
         return Launch(mission, log, self.vehicle, uri, filtered, self.keyboard.isChecked())
 
@@ -63,9 +71,10 @@ class VehiclePanel(QFrame):
         self._ready = ready
         self._update_launch()
 
-    def set_arm(self, is_arm: bool) -> None:
-        """An arm exists only in the simulator."""
-        self._is_arm = is_arm
+    def set_mission(self, mission: BaseModel) -> None:
+        """An arm exists only in the simulator, and `drones` have their URIs in the mission."""
+        self._is_arm = is_arm = not isinstance(mission, Mission)
+        self._drones = mission.drones if isinstance(mission, Mission) else ()
         if is_arm:
             self.choices["simulator"].setChecked(True)
             self.keyboard.setChecked(False)
@@ -73,16 +82,35 @@ class VehiclePanel(QFrame):
             each.setEnabled(not is_arm)
         self._on_choice()
 
+    @property
+    def _asks_for_uri(self) -> bool:
+        return self.vehicle == "crazyflie" and not self._drones
+
+    @property
+    def _without_uri(self) -> list[str]:
+        """The drones that need one and have none."""
+        return [each.name for each in self._drones if self.vehicle == "crazyflie" and not each.uri]
+
+    def _advice(self) -> tuple[str, str]:
+        if self._is_arm:
+            return "A simulated arm, in real time.", "muted"
+        if missing := self._without_uri:
+            more = len(missing) - _MOST_LISTED
+            names = ", ".join(missing[:_MOST_LISTED]) + f" and {more} more" * (more > 0)
+            return f"The mission has no URI for {names}. Give each drone its own.", "warning"
+        return _FOR_DRONES[self.vehicle] if self._drones else _CHOICES[self.vehicle][1], "muted"
+
     def _on_choice(self) -> None:
-        self._radio.setVisible(self.vehicle == "crazyflie")
+        self._radio.setVisible(self._asks_for_uri)
         self.filter.setEnabled(self.vehicle == "simulator")
         self.filter.setChecked(self.filter.isChecked() or self.vehicle != "simulator")
-        note = "A simulated arm, in real time." if self._is_arm else _CHOICES[self.vehicle][1]
-        self.note.say(note, "muted")
+        self.note.say(*self._advice())
         self._update_launch()
 
     def _update_launch(self) -> None:
-        named = self.vehicle != "crazyflie" or bool(self.uri.currentText().strip())
+        named = (
+            bool(self.uri.currentText().strip()) if self._asks_for_uri else not self._without_uri
+        )
         self.launch.setEnabled(self._ready and named and self.scan.isEnabled())
 
     def _scan(self) -> None:

@@ -52,6 +52,11 @@ class Label:
 Drawable = Mesh | Lines | Points | Label
 
 
+def owned(name: str, layer: dict[str, Drawable]) -> dict[str, Drawable]:
+    """Under keys that no other drone's layer has."""
+    return {f"{name}: {key}" if name else key: each for key, each in layer.items()}
+
+
 def transform(rotation: ArrayLike, position: ArrayLike) -> Array:
     matrix = np.eye(4)
     matrix[:3, :3], matrix[:3, 3] = rotation, position

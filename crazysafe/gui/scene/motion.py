@@ -1,5 +1,7 @@
 """Drawing what moves: the path so far, and the drone at its end."""
 
+from typing import NamedTuple
+
 import numpy as np
 from scipy.spatial.transform import Rotation
 
@@ -16,51 +18,85 @@ from crazysafe.gui.scene.drawables import (
     transform,
 )
 from crazysafe.gui.scene.scenery import SHADOW, flattened
-from crazysafe.gui.scene.shapes import drone_parts
+from crazysafe.gui.scene.shapes import drone_parts, plain_drone
 from crazysafe.logs.track import Track
 
-PATH_LEGEND = {"path": ("━", theme.PATH), "filter acting": ("━", theme.ACTING)}
-
-_MOST_POINTS = 2000
+_MOST_POINTS, _MOST_POINTS_IN_ALL = 2000, 8000
 _DASH = 0.06  # s
+_MOST_DETAILED = 8  # drones; each item costs time in every frame
 
 
-def path_layer(track: Track, floor: float) -> dict[str, Drawable]:
-    step = 1 + len(track) // _MOST_POINTS
+class Look(NamedTuple):
+    """How one of `robots` robots is drawn. Among several, the colour says which one it is."""
+
+    colour: str = theme.PATH
+    robots: int = 1
+
+    @property
+    def path(self) -> tuple[str, float]:
+        return self.colour, 3 if self.robots == 1 else 1.5
+
+    @property
+    def acting(self) -> tuple[str, float]:
+        return (
+            (theme.ACTING, 3) if self.robots == 1 else (self.colour, 4 if self.is_detailed else 3)
+        )
+
+    @property
+    def is_detailed(self) -> bool:
+        return self.robots <= _MOST_DETAILED
+
+
+def path_legend(robots: int) -> dict[str, tuple[str, str]]:
+    if robots == 1:
+        return {"path": ("━", theme.PATH), "filter acting": ("━", theme.ACTING)}
+    return {"path": ("─", theme.TEXT), "filter acting": ("▬", theme.TEXT)}
+
+
+def path_layer(track: Track, floor: float, look: Look) -> dict[str, Drawable]:
+    step = 1 + len(track) // min(_MOST_POINTS, _MOST_POINTS_IN_ALL // look.robots)
     thinned = track[(len(track) - 1) % step :: step]
     segments, acting = joined(thinned.positions), thinned.acting[1:]
     known = np.isfinite(segments).all(axis=(1, 2))
     guessed = known & ~(thinned.measured[1:] & thinned.measured[:-1])
     dashed, known = np.floor(thinned.numbers("t")[1:] / _DASH) % 2 == 0, known & ~guessed
+    shadow = moved(segments[known & look.is_detailed], flattened(floor))
     return {
         "path not measured": Lines(segments[guessed & dashed], theme.BAD, 2),
-        "path shadow": Lines(moved(segments[known], flattened(floor)), SHADOW, 2.5, ground=True),
-        "path": Lines(segments[known & ~acting], theme.PATH, 3),
-        "path acting": Lines(segments[known & acting], theme.ACTING, 3),
+        "path shadow": Lines(shadow, SHADOW, 2.5, ground=True),
+        "path": Lines(segments[known & ~acting], *look.path),
+        "path acting": Lines(segments[known & acting], *look.acting),
     }
 
 
-def guess_layer(position: Array) -> dict[str, Drawable]:
+def guess_layer(position: Array, name: str) -> dict[str, Drawable]:
     """In place of the drone, where its position is only reckoned."""
     if not np.isfinite(position).all():
         return {}
     return {
         "guess": Points(position[None], theme.BAD, 9),
-        "guess label": Label(position, "not measured", theme.BAD),
+        "guess label": Label(
+            position, f"{name}: not measured" if name else "not measured", theme.BAD
+        ),
     }
 
 
-def drone_layer(position: Array, angles: Array, radius: float, floor: float) -> dict[str, Drawable]:
+def drone_layer(
+    position: Array, angles: Array, radius: float, floor: float, look: Look
+) -> dict[str, Drawable]:
     """The drone to scale, with red propellers in front. `angles` are roll, pitch and yaw."""
     if not np.isfinite(position).all():
         return {}
     matrix = transform(Rotation.from_euler("xyz", np.nan_to_num(angles)).as_matrix(), position)
+    if not look.is_detailed:
+        return {"drone": Mesh(plain_drone(radius), look.colour, "smooth", matrix)}
     frame, front, rear = drone_parts(radius)
+    colour = theme.ROBOT if look.robots == 1 else look.colour
     plumb = np.array([[position, [*position[:2], floor]]])
     return {
         "drone": Mesh(frame, theme.ROBOT, "smooth", matrix),
         "front propellers": Mesh(front, theme.BAD, "smooth", matrix),
-        "rear propellers": Mesh(rear, theme.ROBOT, "smooth", matrix),
+        "rear propellers": Mesh(rear, colour, "smooth", matrix),
         "front shadow": Mesh(front, SHADOW, "shadow", flattened(floor) @ matrix),
         "rear shadow": Mesh(rear, SHADOW, "shadow", flattened(floor) @ matrix),
         "plumb line": Lines(plumb, theme.FAINT),

@@ -9,7 +9,17 @@ from crazysafe.arrays import Array
 from crazysafe.geometry.shape import Geometry
 from crazysafe.geometry.simplify import simplified
 from crazysafe.gui import theme
-from crazysafe.gui.scene.drawables import Drawable, Label, Lines, Mesh, Points, moved, transform
+from crazysafe.gui.scene.drawables import (
+    Drawable,
+    Label,
+    Lines,
+    Mesh,
+    Points,
+    joined,
+    moved,
+    owned,
+    transform,
+)
 from crazysafe.gui.scene.shapes import box_edges, dashes
 from crazysafe.logs.stage import Prop, Stage
 from crazysafe.surface.grid import padded
@@ -59,18 +69,20 @@ def build_scenery(stage: Stage, around: Array | None = None) -> Scenery:
     for shape in stage.shadows:
         layer["no light"] = Mesh(shape, _SHADE, "glass")
         legend["shadow"] = "■", theme.INDUCING
-    if len(stage.route):
-        layer |= _route(stage.route, bool(stage.drone and stage.drone.trajectory))
-        legend["reference"] = "╍", theme.REFERENCE
+    for name, colour in theme.colours_of(stage.names, theme.REFERENCE).items():
+        if len(stage.routes[name]):
+            labels = _route_labels(stage, name) if len(stage.names) == 1 else {}
+            layer |= owned(name, _route(stage, name, colour) | labels)
+            legend["reference"] = "╍", theme.REFERENCE
     if stage.room is not None:
         layer["room"] = Lines(box_edges(stage.room), theme.FAINT, 1.5)
     return Scenery(stage, layer, legend, box, azimuth)
 
 
 def with_fence(scenery: Scenery) -> Scenery:
-    """For a flight by keyboard: the box that it stays in, in place of the route."""
+    """For a flight by keyboard: the box that it stays in, in place of the steered drone's route."""
     stage = scenery.stage
-    wider = build_scenery(replace(stage, route=stage.route[:0]), (stage.fence + stage.box) / 2)
+    wider = build_scenery(stage.steered(), (stage.fence + stage.box) / 2)
     layer = wider.layer | {"fence": Lines(box_edges(stage.fence), theme.EDGE)}
     return replace(
         wider, stage=stage, layer=layer, legend=wider.legend | {"fence": ("□", theme.FAINT)}
@@ -83,10 +95,11 @@ def flattened(floor: float) -> Array:
 
 
 def _azimuth(stage: Stage) -> float:
-    """The usual one, unless that looks along the route."""
+    """The usual one, unless that looks along the first route."""
     if stage.arm:
         return _ARM_AZIMUTH
-    x, y, _ = stage.route[-1] - stage.route[0] if len(stage.route) else (1, 0, 0)
+    route = stage.routes[stage.names[0]]
+    x, y, _ = route[-1] - route[0] if len(route) else (1, 0, 0)
     across = np.abs(np.sin(np.radians(_AZIMUTHS) - np.arctan2(y, x)))
     return float(_AZIMUTHS[0 if across[0] > 0.6 else across.argmax()])
 
@@ -99,7 +112,7 @@ def prop_layer(index: int, prop: Prop, stage: Stage) -> dict[str, Drawable]:
     parts: dict[str, Drawable] = {}
     if shape.is_cloud:
         parts["cloud"] = Points(moved(shape.vertices, matrix), theme.OBSTACLE, 2)
-    elif not prop.moves and _surrounds(prop, stage.route):
+    elif not prop.moves and _surrounds(prop, stage.route_points):
         parts["walls"] = Mesh(shape, theme.translucent(theme.OBSTACLE, 0.3), "glass", matrix)
     else:
         parts["shadow"] = Mesh(shape, SHADOW, "shadow", flattened(stage.floor) @ matrix)
@@ -122,17 +135,38 @@ def _surface(model: Model) -> Geometry | None:
     return _surfaces[model]
 
 
-def _route(route: Array, is_curve: bool) -> dict[str, Drawable]:
+def _is_curve(stage: Stage, name: str) -> bool:
+    members = stage.drone.members if stage.drone else ()
+    return any(each.trajectory for each in members if each.name == name)
+
+
+def _route(stage: Stage, name: str, colour: str, size: float = 8) -> dict[str, Drawable]:
+    route, alone = stage.routes[name], len(stage.names) == 1
+    return {
+        "reference": Lines(dashes(route), theme.translucent(colour, 1 if alone else 0.55), 1.5),
+        "waypoints": Points(route[[0, -1]] if _is_curve(stage, name) else route, colour, size),
+    }
+
+
+def highlighted_route(stage: Stage, name: str) -> dict[str, Drawable]:
+    """One among several, solid and with its labels, to be drawn over the scenery."""
+    colour = theme.colours_of(stage.names, theme.REFERENCE)[name]
+    line = Lines(joined(stage.routes[name]), colour, 2.5)
+    parts = _route(stage, name, colour, 12) | {"reference": line} | _route_labels(stage, name)
+    return {f"highlighted {key}": each for key, each in parts.items()}
+
+
+def _route_labels(stage: Stage, name: str) -> dict[str, Drawable]:
+    """Of one robot's points. Those of several would cover each other."""
+    route = stage.routes[name]
     layer: dict[str, Drawable] = {
-        "reference": Lines(dashes(route), theme.REFERENCE, 1.5),
-        "waypoints": Points(route[[0, -1]] if is_curve else route, theme.REFERENCE, 8),
         "start": Label(route[0], "start", theme.REFERENCE),
         "goal": Label(route[-1], "goal", theme.REFERENCE),
     }
     if np.allclose(route[0], route[-1], atol=0.02):
         del layer["goal"]
         layer["start"] = Label(route[0], "start and goal", theme.REFERENCE)
-    if len(route) <= _MOST_NUMBERED and not is_curve:
+    if len(route) <= _MOST_NUMBERED and not _is_curve(stage, name):
         for i, point in enumerate(route[1:-1], 1):
             layer[f"waypoint {i}"] = Label(point, str(i), theme.REFERENCE)
     return layer

@@ -55,6 +55,14 @@ def drone_parts(radius: float) -> tuple[Geometry, Geometry, Geometry]:
     return merged(frame), merged(discs[:2]), merged(discs[2:])
 
 
+@cache
+def plain_drone(radius: float) -> Geometry:
+    """The same size in few triangles, for a crowd: a body and four propellers."""
+    blade, up = radius / 3, np.array([0.0, 0.0, 1.0])
+    hubs = (radius - blade) / math.sqrt(2) * np.array([(0, 0, 0), *product((1, -1), (1, -1), [0])])
+    return merged(lathe([(0, -0.005), (blade, 0.004), (0, 0.013)], hub, up, 6) for hub in hubs)
+
+
 def box_edges(box: Array) -> Array:
     """The twelve segments of a box of shape (2, 3)."""
     corners = np.array(list(product(*box.T)))

@@ -5,11 +5,15 @@ import threading
 from collections.abc import Callable
 from contextlib import suppress
 from queue import SimpleQueue
-from typing import IO
+from typing import IO, NamedTuple
 
-_BACKLOG = 500
-"""With this many messages unsent, the other end is not reading."""
+_BACKLOG, _CAUGHT_UP = 500, 100
+"""With this many messages unsent, the other end is not reading; and then, it is again."""
 _END = b""
+
+
+class Gap(NamedTuple):
+    """Arrives in place of the offers that were dropped."""
 
 
 class Channel:
@@ -19,6 +23,7 @@ class Channel:
         self, incoming: IO[bytes], outgoing: IO[bytes], receive: Callable[[object], None]
     ) -> None:
         self._outbox: SimpleQueue[bytes] = SimpleQueue()
+        self._behind = False
         self._writer = threading.Thread(target=self._write, args=[outgoing], daemon=True)
         self._writer.start()
         threading.Thread(target=_read, args=[incoming, receive], daemon=True).start()
@@ -27,9 +32,17 @@ class Channel:
         self._outbox.put(pickle.dumps(message))
 
     def offer(self, message: object) -> None:
-        """Send it, unless the other end has fallen behind."""
-        if self._outbox.qsize() < _BACKLOG:
+        """Send it, unless the other end has fallen behind.
+
+        Offers are dropped in one stretch, until it has caught up. If each free place were filled
+        at once, the first drone of every tick would take it, and the last would never be heard.
+        """
+        was_behind = self._behind
+        self._behind = behind = self._outbox.qsize() >= (_CAUGHT_UP if was_behind else _BACKLOG)
+        if not behind:
             self.send(message)
+        elif not was_behind:
+            self.send(Gap())
 
     def close(self, patience: float = 0.0) -> None:
         """End after what was sent so far, and wait up to `patience` seconds for that."""

@@ -1,0 +1,27 @@
+obstacles:
+  - model: model-1.npz
+    position: [0.5, 0.5, 0.3]
+drones:
+  - name: '007'
+    start: [0.0, 0.0, 0.4]
+    trajectory: model-2.csv
+    uri: udp://127.0.0.1:19850
+  - name: nan
+    start: [0.0, -0.7, 0.4]
+    waypoints:
+      - [0.5, -0.5, 0.4]
+    speed: 0.3
+    yaw_deg: 90.0
+    uri: udp://127.0.0.1:19851
+    body: second
+  - name: _cf 3
+    start: [-0.8, 0.0, 0.3]
+    waypoints:
+      - [-0.8, 0.2, 0.3]
+      - [-0.6, 0.4, 0.3]
+positioning:
+  system: optitrack
+  host: 127.0.0.1:1510
+separation:
+  horizontal: 0.3
+  vertical: 0.5
