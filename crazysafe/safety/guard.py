@@ -60,6 +60,8 @@ class Guard:
         self._near: dict[Barrier, tuple[Barrier, Array]] = {}
         """For each barrier that has rows: its stand-in (see `Barrier.along`), and its spares."""
         self._give_way: GiveWay | None = None
+        self.gave_way = False
+        """Whether another drone was in the way of the last command."""
         self._braking = np.empty((0, 6))
         self._allowed: Array | None = None
         """The backup trajectories of this tick: of braking now, and of a command that passed."""
@@ -124,6 +126,7 @@ class Guard:
         if self._give_way and self.dodges:
             soft = self._give_way.rows(prediction, backup, self._braking, self.margin)
             aimed = target if status else self._give_way.keeping_right(target, prediction)
+        self.gave_way = aimed is not target
         dodge = None
         if self.scene.movers and self.dodges:
             dodge = Dodge(self.tuning, self.scene, prediction, self._backup_limits, self.margin)

@@ -26,6 +26,10 @@ class Airspace:
         """The mission's, m."""
         self.margin = margin
         """The filter's at this tick, which grows when the estimate is poor, m."""
+        self.is_crowded = False
+        """Whether another drone is in the way at this tick."""
+        self.has_traffic = False
+        """Whether other drones are still under way, so that what they shut may open again."""
         self._shadows = {("shadow", index): each for index, each in enumerate(shadows)}
         self._shade, self._kept_out = Scene(), False
         for key, barrier in self._shadows.items():

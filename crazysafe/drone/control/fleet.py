@@ -1,5 +1,6 @@
 """The pilots of one flight: what each must know of the others, and when they wait for them."""
 
+import math
 from collections.abc import Sequence
 
 import numpy as np
@@ -12,6 +13,8 @@ from crazysafe.safety.barriers.drones import Claims, OtherDrones, Separation
 _TOGETHER: tuple[Phase, ...] = ("take-off", "mission")
 _LIFT_OFF = np.array([0.0, 0.0, 0.25])
 """m that a drone may rise before its filter can stop it."""
+_STILL, _HELD = 0.15, 1.5
+"""A drone that has not moved so many metres in so many seconds is planned round."""
 _THINKING_AT_ONCE = 4
 """So many searches fit into the idle part of a tick."""
 
@@ -31,6 +34,7 @@ class Fleet:
         self._unseen_for = [0.0] * len(pilots)
         self._commands = [np.zeros(3)] * len(pilots)
         self._flying = [False] * len(pilots)
+        self._still_at, self._still_for = [np.full(3, np.inf)] * len(pilots), [0.0] * len(pilots)
         self._positions: Sequence[Array] = ()
         self._culprit: int | None = None
         self._turn = 0
@@ -59,6 +63,7 @@ class Fleet:
             self._positions = positions
             for index in range(len(positions)):
                 self._claim(index)
+                self._watch_progress(index)
                 self._reserve(index)
             self._release()
             self._land_after_a_failure()
@@ -86,6 +91,12 @@ class Fleet:
             foot, top = self._column(index)
             claims.pin(index, foot, top + _LIFT_OFF * (pilot.phase == "spool-up"))
 
+    def _watch_progress(self, index: int) -> None:
+        pilot, here = self.pilots[index], self._positions[index]
+        self._still_for[index] += PERIOD
+        if pilot.phase != "mission" or not math.dist(here, self._still_at[index]) < _STILL:
+            self._still_at[index], self._still_for[index] = here, 0.0
+
     def _reserve(self, index: int) -> None:
         pilot, here = self.pilots[index], self._positions[index]
         if pilot.phase in ON_FLOOR:
@@ -93,7 +104,9 @@ class Fleet:
         elif pilot.landing_spot is not None:
             self._claims.reserve(index, self._column(index, pilot.landing_spot))
         else:
-            stays = pilot.phase == "landing" or (pilot.is_waiting and pilot.phase == "mission")
+            stays = pilot.phase == "landing" or (
+                pilot.phase == "mission" and (pilot.is_waiting or self._still_for[index] > _HELD)
+            )
             self._claims.reserve(index, (here, here) if stays else None)
 
     def _column(self, index: int, spot: Array | None = None) -> tuple[Array, Array]:
@@ -103,6 +116,9 @@ class Fleet:
         return np.array([x, y, self._floor]), np.array([x, y, z])
 
     def _release(self) -> None:
+        moving = [each.phase not in ON_FLOOR and not each.is_waiting for each in self.pilots]
+        for pilot, own in zip(self.pilots, moving, strict=True):
+            pilot.airspace.has_traffic = sum(moving) > own and pilot.phase != "landing"
         under_way = [each for each in self.pilots if not each.aborted and each.phase != "done"]
         for phase in _TOGETHER:
             if all(each.is_waiting and each.phase == phase for each in under_way):

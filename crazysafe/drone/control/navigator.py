@@ -24,6 +24,8 @@ _PROGRESS = 0.04
 """m"""
 _MAX_DETOURS = 6
 """For each waypoint."""
+_GIVING_WAY, _MAX_WAITS = 1.6, 30
+"""The stall time while another drone is in the way, s; and how often that may happen besides."""
 _LOOK_AHEAD, _BERTH = 0.7, 0.1
 """How far ahead a shadow calls for a detour, and the room beyond the margin that it is given, m.
 Left to the filter, the drone would slide along the shadow into the corner at the obstacle."""
@@ -78,7 +80,9 @@ class Navigator:
         self._planned_margin = airspace.margin
         self.arrived = False
         self.failure: str | None = None
-        self._target = self._detours = 0
+        self._target = self._detours = self._waits = 0
+        self._gave_way = False
+        """Since the last progress."""
         self._search: Job[Array | None] | None = None
         self._hold, self._cause = Reference.at_rest(start), ""
         self._least_left, self._idle, self._blocked = math.inf, 0.0, False
@@ -96,14 +100,14 @@ class Navigator:
         left = self._route.remaining + math.dist(self._route.lead, position)
         self._idle += PERIOD
         self._blocked |= blocked
+        self._gave_way |= self._airspace.is_crowded
         if left < self._least_left - min(_PROGRESS, 0.3 * self._course.speed * _STALL_TIME):
-            self._least_left, self._idle, self._blocked = left, 0.0, False
+            self._least_left, self._idle, self._blocked, self._gave_way = left, 0.0, False, False
         elif self._airspace.is_stirred(position, self._course.waypoints[self._target]):
             self._least_left, self._idle = left, min(self._idle, _STALL_TIME / 2)
 
-        stalled = self._idle > (
-            _STALL_TIME if self._blocked and self._course.detours else _PATIENCE
-        )
+        stall_time = _GIVING_WAY if self._gave_way else _STALL_TIME
+        stalled = self._idle > (stall_time if self._blocked and self._course.detours else _PATIENCE)
         # Aim well inside the tolerance, and settle for all of it only when that fails.
         if left <= self._course.tolerance * (1.0 if self._idle > _STALL_TIME else 0.4):
             self.arrived = True
@@ -120,8 +124,8 @@ class Navigator:
         if self._search.done:
             detour, self._search = self._search.result, None
             ends = self._hold.position, self._course.waypoints[self._target]
-            if detour is None and self._airspace.is_stirred(*ends):  # it may be open again soon
-                self._follow(self._hold.position[None])
+            if detour is None and (self._airspace.is_stirred(*ends) or self._waits_for_traffic()):
+                self._follow(self._hold.position[None])  # it may be open again soon
             elif detour is None:
                 self._give_up(
                     "is sealed off: no route to it keeps the margin" + self._airspace.grown
@@ -154,7 +158,7 @@ class Navigator:
         self._hold, self._cause = Reference.at_rest(position.copy()), cause
         ahead = self._route.next_corner(_LEASH) - self._first_waypoint
         if ahead > self._target:
-            self._target, self._detours = ahead, 0
+            self._target, self._detours, self._waits = ahead, 0, 0
         self._plan()
 
     def _plan(self) -> None:
@@ -163,6 +167,9 @@ class Navigator:
         scene, margin, last = self._airspace.scene, self._airspace.margin, len(course.waypoints) - 1
         if margin > self._planned_margin + _PROGRESS / 2:  # the earlier detours were not at fault
             self._planned_margin, self._detours = margin, 0
+        is_shut = self._obstruction() or not course.detours
+        if is_shut and self._gave_way and self._waits_for_traffic():
+            return self._follow(position[None])
         while (obstruction := self._obstruction()) and self._target < last:
             self._skip(obstruction)
         if obstruction:
@@ -177,7 +184,13 @@ class Navigator:
             berth = _BERTH if self._airspace.has_shadows and not self._detours else 0.0
             steps = find_detour(scene, position, target, margin, grid, berth)
             self._search = Job(scene, steps)
-            self._detours += 1
+            self._detours += not (self._gave_way and self._waits_for_traffic())
+        return None
+
+    def _waits_for_traffic(self) -> bool:
+        """Use up one wait, if that may help."""
+        self._waits += self._airspace.has_traffic
+        return self._airspace.has_traffic and self._waits <= _MAX_WAITS
 
     def _obstruction(self) -> str | None:
         course = self._course
@@ -193,4 +206,4 @@ class Navigator:
     def _skip(self, reason: str) -> None:
         waypoint = shown(self._course.waypoints[self._target])
         self._report(f"skipping waypoint {self._target + 1} {waypoint}, which {reason}")
-        self._target, self._detours = self._target + 1, 0
+        self._target, self._detours, self._waits = self._target + 1, 0, 0

@@ -176,7 +176,7 @@ class Pilot:
         if traffic and (reason := traffic.update(self.time, self.blind)) and not self.aborted:
             self.land(reason)
         prediction = self.guard.observe(state.position, state.velocity, max(now - state.time, 0.0))
-        self.airspace.margin = self.guard.margin
+        self.airspace.margin, self.airspace.is_crowded = self.guard.margin, self.guard.gave_way
         if self.phase == "spool-up" and not self.holding:
             self._spool(state, self._origin)
         elif self.phase not in ON_FLOOR:
