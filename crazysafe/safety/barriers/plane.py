@@ -1,6 +1,7 @@
 """A floor, a wall, a ceiling or a table."""
 
 import numpy as np
+from numba import njit
 
 from crazysafe.arrays import Array
 from crazysafe.gp.kernels import Jet
@@ -13,14 +14,25 @@ class Plane(Barrier):
     def __init__(self, axis: int, at: float, side: int) -> None:
         self._axis, self._at, self._side = axis, at, side
         self._normal, self._flat = side * np.eye(3)[axis], np.zeros((3, 3))
+        self._normals = np.empty((0, 3))
         self.bounds = np.array([[-np.inf] * 3, [np.inf] * 3])
         self.bounds[int(side > 0), axis] = at
 
     def value(self, points: Array) -> Array:
-        return self._side * (points[:, self._axis] - self._at)
+        return _values(self._axis, self._at, self._side, points)
 
     def jet(self, point: Array) -> Jet:
         return self._side * (point[self._axis] - self._at), self._normal, self._flat
 
     def tangents(self, points: Array) -> tuple[Array, Array]:
-        return self.value(points), self._normal[None].repeat(len(points), axis=0)
+        if len(points) > len(self._normals):
+            self._normals = np.tile(self._normal, (2 * len(points), 1))
+        return self.value(points), self._normals[: len(points)]
+
+
+@njit("f8[::1](i8, f8, f8, f8[:, :])", cache=True)
+def _values(axis: int, at: float, side: float, points: Array) -> Array:
+    values = np.empty(len(points))
+    for i in range(len(points)):
+        values[i] = side * (points[i, axis] - at)
+    return values

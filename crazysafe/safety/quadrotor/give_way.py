@@ -20,12 +20,14 @@ class GiveWay:
     def __init__(self, tuning: Tuning, neighbours: Neighbours) -> None:
         self._tuning, self._packed, self._neighbours = tuning, tuning.packed, neighbours
         self._faces, self._slacks, self._rows = np.empty((0, 5)), np.empty(0), np.empty((0, 4))
+        self._outline = np.empty((OUTLINE, 4))
         self._turn, self._largest = np.zeros(1), largest_command(tuning, tuning.max_thrust)
 
     def rows(self, prediction: Array, backup: Array, path: Array, margin: float) -> Array:
         """Up to two for each near drone, given the `path` of braking now."""
         reach = self._tuning.neighbour_reach
-        faces = self._neighbours.faces(_outline(path, margin), prediction[VELOCITY], reach)
+        _trace(self._outline, path, margin)
+        faces = self._neighbours.faces(self._outline, prediction[VELOCITY], reach)
         self._faces, self._slacks = faces, np.empty(len(faces))
         state = prediction, backup, path, margin, self._largest
         self._rows = face_rows(self._packed, faces, self._slacks, *state)
@@ -42,12 +44,13 @@ class GiveWay:
         return _allows(self._faces, self._slacks, path, self._tuning.backup_tolerance, leeway)
 
     def claim(self, path: Array, prediction: Array, margin: float) -> None:
-        self._neighbours.claim(_outline(path, margin), prediction[VELOCITY])
+        _trace(self._outline, path, margin)
+        self._neighbours.claim(self._outline, prediction[VELOCITY])
 
 
-@njit(MATRIX(MATRIX, f8), cache=True)
-def _outline(path: Array, margin: float) -> Array:
-    stop, outline = 0, np.empty((OUTLINE, 4))
+@njit("void(f8[:, ::1], f8[:, ::1], f8)", cache=True)
+def _trace(outline: Array, path: Array, margin: float) -> None:
+    stop = 0
     while stop + 1 < len(path) and path[stop + 1, TIME] < math.inf:
         stop += 1
     for i in range(OUTLINE):
@@ -55,7 +58,6 @@ def _outline(path: Array, margin: float) -> Array:
         for axis in range(3):
             outline[i, axis] = row[axis]
         outline[i, 3] = max(row[NEEDED], margin)
-    return outline
 
 
 @njit("b1(f8[:, ::1], f8[::1], f8[:, ::1], f8, f8)", cache=True)
