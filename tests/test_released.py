@@ -27,6 +27,11 @@ PARAMETERS = {
     "SafetyFilter.filter": "self position velocity nominal_acceleration timestamp",
     "SafetyFilter.move": "self index position velocity",
     "Decision": "acceleration status",
+    "SwarmFilter": "obstacles count separation floor room margin delay period max_tilt_deg "
+    "max_thrust",
+    "SwarmFilter.filter": "self positions velocities nominal_accelerations timestamps",
+    "SwarmFilter.move": "self index position velocity",
+    "SwarmDecision": "accelerations statuses",
     "Model.h": "self points",
     "Model.jet": "self point",
     "Model.save": "self path",
@@ -54,6 +59,10 @@ RUN = (
 )
 KEYS = {  # those of `register` and `scan` need a drone, and are held by their own tests
     ("fly", STORED / "mission.yaml", "--sim"): f"{RUN} overruns unobserved_s interventions",
+    ("fly", "chair-swap", "--sim"): f"{RUN} breach min_separation interventions.drone drones.name "
+    "drones.goal_reached drones.contact drones.min_clearance_m drones.aborted",
+    ("campaign", "chair-swap", "--flights", 1, "--no-filter"): "drones arrived breaches "
+    "min_separation tightest_seed failures.breach",
     ("arm", "arm-bunny-online"): f"{RUN} closest_link datasets mean_train_ms mean_query_ms detours",
     ("check", STORED / "mission.yaml"): "passed checks.name checks.status checks.finding "
     "checks.remedy",

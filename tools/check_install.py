@@ -73,7 +73,7 @@ def install_and_fly(source, folder):
 
 def use_everything(scripts):
     crazysafe = scripts / "crazysafe"
-    for mission in ("chair-diagonal", "chair-headrest", "wand"):
+    for mission in ("chair-diagonal", "chair-headrest", "chair-swap", "wand"):
         fly(crazysafe, "fly", mission, "--sim")
     fly(crazysafe, "arm", "arm-bunny-online")
 
