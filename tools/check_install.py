@@ -1,9 +1,10 @@
 """Install from a built wheel and from a local git URL, and use each outside the checkout.
 
-    python tools/check_install.py
+    python tools/check_install.py [prepare FOLDER | finish FOLDER]
 
 Each goes into a new virtual environment. The dependencies are borrowed from the one that runs this
 script, which saves minutes; `pip check` there shows that the package's requirements are met.
+`prepare` does all that needs no real time, and so can run beside the tests. `finish` does the rest.
 """
 
 import json
@@ -15,7 +16,7 @@ import sys
 import sysconfig
 import tempfile
 import venv
-from concurrent.futures import ThreadPoolExecutor
+from contextlib import chdir
 from pathlib import Path
 
 CHECKOUT = Path(__file__).resolve().parents[1]
@@ -65,18 +66,22 @@ def fly(crazysafe, *arguments):
     assert summary["goal_reached"] and not summary["contact"], summary
 
 
-def install_and_fly(source, folder):
-    scripts = install(source, folder)
-    fly(scripts / "crazysafe", "fly", "chair-legs", "--sim")
-    return scripts
-
-
-def use_everything(scripts):
-    crazysafe = scripts / "crazysafe"
-    for mission in ("chair-diagonal", "chair-headrest", "chair-swap", "wand"):
+def prepare(folder):
+    run(*PIP, "check")
+    run(*PIP, "wheel", "--no-deps", CHECKOUT)
+    (wheel,) = folder.glob("crazysafe-*.whl")
+    crazysafe = install(wheel, folder / "wheel") / "crazysafe"
+    for mission in ("chair-legs", "chair-diagonal", "chair-headrest", "chair-swap", "wand"):
         fly(crazysafe, "fly", mission, "--sim")
     fly(crazysafe, "arm", "arm-bunny-online")
+    crazysafe = install(f"git+{CHECKOUT.as_uri()}", folder / "git") / "crazysafe"
+    fly(crazysafe, "fly", "chair-legs", "--sim")
+    print(f"{wheel.name} and the git URL install, and the missions run")
 
+
+def finish(folder):
+    scripts = folder / "wheel" / "bin"
+    crazysafe = scripts / "crazysafe"
     command = [crazysafe, "virtual-drone", "--port", "0", "--mission", "chair-legs"]
     pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.STDOUT, "text": True}
     with subprocess.Popen(command, **pipes) as drone:
@@ -89,23 +94,17 @@ def use_everything(scripts):
     on_screen = ["xvfb-run", "-a"] if shutil.which("xvfb-run") and shutil.which("xauth") else []
     settings = {} if on_screen else {"QT_QPA_PLATFORM": "offscreen"}
     run(*on_screen, scripts / "python", "-c", OPEN_WINDOW, env=os.environ | settings)
+    print("The virtual drone and the window run")
 
 
 def main():
-    run(*PIP, "check")
-    with tempfile.TemporaryDirectory() as name:
-        folder = Path(name)
-        os.chdir(folder)
+    with tempfile.TemporaryDirectory() as scratch:
+        steps = {"prepare": [prepare], "finish": [finish]}[sys.argv[1]] if sys.argv[1:] else None
+        folder = Path(sys.argv[2] if steps else scratch).resolve()
         os.environ["XDG_CACHE_HOME"] = str(folder / "cache")
-        run(*PIP, "wheel", "--no-deps", CHECKOUT)
-        (wheel,) = folder.glob("crazysafe-*.whl")
-        sources = {"wheel": wheel, "git": f"git+{CHECKOUT.as_uri()}"}
-        with ThreadPoolExecutor() as pool:  # the first flight of each compiles for half a minute
-            scripts, _ = pool.map(install_and_fly, sources.values(), map(folder.joinpath, sources))
-        print("The wheel and the git URL install and fly")
-        use_everything(scripts)
-        print(f"{wheel.name}: the missions, the virtual drone and the window run")
-        os.chdir(CHECKOUT)
+        with chdir(folder):
+            for step in steps or (prepare, finish):
+                step(folder)
 
 
 if __name__ == "__main__":
