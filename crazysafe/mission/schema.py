@@ -35,6 +35,7 @@ Waypoints = Annotated[tuple[Point, ...], Field(min_length=1, max_length=10_000)]
 Speed = Annotated[float, Field(ge=0.02, le=3)]
 SemiAxis = Annotated[float, Field(ge=Separation.limits[0], le=Separation.limits[1])]
 MAX_DRONES = 128
+_NO_START: Any = frozenset()
 MOTION_CAPTURE = ("optitrack", "vicon", "qualisys", "vrpn")
 MAX_STATIONS = 16
 _STATION_LIST: TypeAdapter[tuple[Point, ...]] = TypeAdapter(
@@ -190,7 +191,7 @@ class Mission(Section):
     obstacles: Annotated[tuple[ObstacleEntry, ...], Field(max_length=1000)] = ()
     drones: Annotated[tuple[DroneEntry, ...], Field(min_length=1, max_length=MAX_DRONES)] = ()
     """In place of a start and a route; see `of_drone`."""
-    start: Point = Field(default=None, validate_default=True)
+    start: Point = Field(default=_NO_START, validate_default=True)
     """The hover point after take-off. With `drones`, it reads as the first one's."""
     waypoints: Waypoints = ()
     trajectory: Path | None = None
@@ -211,9 +212,16 @@ class Mission(Section):
     @field_validator("start", mode="wrap")
     @classmethod
     def _is_given(cls, start: Any, read: ValidatorFunctionWrapHandler, info: ValidationInfo) -> Any:
-        if start is None and not info.data.get("drones"):
+        if isinstance(start, frozenset) and not info.data.get("drones"):
             raise PydanticKnownError("missing")
-        return info.data["drones"][0].start if start is None else read(start)
+        return info.data["drones"][0].start if isinstance(start, frozenset) else read(start)
+
+    @field_validator("positioning")
+    @classmethod
+    def _names_a_body(cls, given: Positioning, info: ValidationInfo) -> Positioning:
+        if given.is_motion_capture and not (given.body or info.data.get("drones", True)):
+            raise ValueError(f"{given.system} needs the server's `host`, and the drone's `body`")
+        return given
 
     @field_validator("airframe")
     @classmethod
@@ -233,7 +241,7 @@ class Mission(Section):
 
     @model_validator(mode="after")
     def _has_a_body_each(self) -> Self:
-        positioning, system = self.positioning, self.positioning.system
+        positioning = self.positioning
         if not positioning.is_motion_capture:
             if any(each.body for each in self.drones):
                 raise ValueError(
@@ -242,8 +250,6 @@ class Mission(Section):
             return self
         if self.drones and positioning.body:
             raise ValueError("with `drones`, give `body` to each of them, and not to `positioning`")
-        if not (self.drones or positioning.body):
-            raise ValueError(f"{system} needs the server's `host`, and the drone's `body`")
         bodies = [each.body or each.name for each in self.drones] or [positioning.body or ""]
         if body := _repeated(bodies):
             raise ValueError(f"two of the `drones` have the body {body!r}")

@@ -122,20 +122,25 @@ class Guard:
         # A command may leave the drone short of slack only if braking now would do no better.
         needed = min(slack, -self.tuning.backup_tolerance)
 
-        aimed, soft = target, rows[:0]
-        if self._give_way and self.dodges:
-            soft = self._give_way.rows(prediction, backup, self._braking, self.margin)
-            aimed = target if status else self._give_way.keeping_right(target, prediction)
+        aimed, apart, dodge = target, rows[:0], None
+        give_way = self._give_way if self.dodges else None
+        if give_way:
+            apart = give_way.rows(prediction, backup, self._braking, self.margin)
+            aimed = give_way.steered(target, prediction, keeps_right=status is None)
         self.gave_way = aimed is not target
-        dodge = None
+        both = firm = np.concatenate((rows, apart)) if len(apart) else rows
         if self.scene.movers and self.dodges:
             dodge = Dodge(self.tuning, self.scene, prediction, self._backup_limits, self.margin)
-            aimed, soft = dodge.aside(aimed), np.concatenate((soft, dodge.rows))
+            aimed, both = dodge.aside(aimed), np.concatenate((firm, dodge.rows))
+            if give_way:
+                give_way.urge += dodge.urge()
 
-        both = np.concatenate((rows, soft)) if len(soft) else rows
         answer = self.solve(aimed, both)
-        if answer is None and len(soft):  # what stands still is never given up for what moves
-            answer = project_softly(aimed, rows, soft, self.tuning.evasion_weight, self.solve)
+        # What stands still is never given up for what moves, nor another drone for a mover.
+        for hard in dict.fromkeys((len(firm), len(rows))) if answer is None else ():
+            if answer is None and hard < len(both):
+                weight = self.tuning.evasion_weight
+                answer = project_softly(aimed, both[:hard], both[hard:], weight, self.solve)
         if answer is not None and self._allows(answer, needed):
             own = "corrected" if aimed is not target else self._describe(answer, wanted, both)
         else:

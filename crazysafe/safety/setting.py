@@ -52,7 +52,7 @@ class Setting:
         placed = [each if isinstance(each, Obstacle) else Obstacle(each) for each in listed]
         if any(each.model.audit.verdict == "failed" for each in placed):
             warnings.warn("a model failed its audit: h ≥ 0 does not mean clear", stacklevel=3)
-        radius = max((each.model.radius for each in placed), default=0.07)
+        radius = self.radius = max((each.model.radius for each in placed), default=0.07)
         self.tuning = Tuning(
             period=period,
             delay=delay,

@@ -42,7 +42,8 @@ class SwarmFilter:
         obstacles: As for `SafetyFilter`; there may be none.
         count: The number of drones, from 1 to 1,000.
         separation: The horizontal and the vertical semi-axis of the ellipsoid around each drone's
-            centre that no other centre enters, m. Each drone keeps its `margin` besides.
+            centre that no other centre enters: 0.16 to 5 m, and raised to twice the models' radius.
+            Each drone keeps its `margin` besides.
         floor: The z of a floor to stay above, m.
         room: The lowest and the highest corner of a box to stay inside, shape (2, 3), m.
         margin: The clearance to keep from h = 0, which covers estimation error, m.
@@ -70,14 +71,13 @@ class SwarmFilter:
         max_thrust: float = Tuning.max_thrust,
     ) -> None:
         _check_count(count)
-        if np.shape(separation) != (2,):
-            raise InputError(f"separation must be (horizontal, vertical), not {separation!r}")
-        for axis in separation:
-            require("separation", axis, *Separation.limits)
+        axes = _checked(separation)
         setting = self._setting = Setting(
             obstacles, floor, room, margin, delay, period, max_tilt_deg, max_thrust
         )
-        self._claims = Claims(count, Separation(*map(float, separation)), margin)
+        self._claims = Claims(
+            count, Separation(*(max(e, 2 * setting.radius) for e in axes)), margin
+        )
         self._guards = [Guard(setting.scene, setting.tuning) for _ in range(count)]
         for index, guard in enumerate(self._guards):
             guard.meet(OtherDrones(self._claims, index))
@@ -162,5 +162,17 @@ class SwarmFilter:
 
 
 def _check_count(count: object) -> None:
-    if not (isinstance(count, Integral) and 1 <= int(count) <= MOST_DRONES):
+    if not (isinstance(count, Integral) and count is not True and 1 <= int(count) <= MOST_DRONES):
         raise InputError(f"count must be a whole number from 1 to {MOST_DRONES}, not {count!r}")
+
+
+def _checked(separation: tuple[float, float]) -> list[float]:
+    try:
+        axes = [float(each) for each in separation]
+    except (TypeError, ValueError):
+        axes = []
+    if len(axes) != 2:
+        raise InputError(f"separation must be (horizontal, vertical), not {separation!r}")
+    for axis in axes:
+        require("separation", axis, *Separation.limits)
+    return axes

@@ -16,7 +16,7 @@ def through(swarm):
 
 
 def without_keeping_right(monkeypatch):
-    monkeypatch.setattr(GiveWay, "keeping_right", lambda self, target, prediction: target)
+    monkeypatch.setattr("crazysafe.safety.quadrotor.give_way._keep_right", lambda *_: 0.0)
 
 
 @pytest.mark.parametrize("filtered", [True, False])

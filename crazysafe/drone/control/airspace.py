@@ -8,6 +8,7 @@ from crazysafe.arrays import Array
 from crazysafe.safety.barriers.interface import Barrier, Neighbours
 from crazysafe.safety.scene import Scene
 
+TAKEN = "is too close to another drone"
 _AT_OBSTACLE = "is inside an obstacle, or too close to it for the drone"
 _ALONG = np.linspace(0.0, 1.0, 16)[:, None]
 _BESIDE, _NEAR_MOVER = 0.2, 1.2  # m
@@ -77,7 +78,7 @@ class Airspace:
         if self.scene.room_left(point) < needed:
             reason = "is beyond, or too close to, the floor or a wall"
         elif self.scene.alone().clearance(point[None])[0] >= needed:
-            reason = "is too close to another drone"
+            return TAKEN
         elif self._kept_out and self.light(point[None])[0] < needed:
             hidden = self.scene.distance(point[None])[0] > 0.1  # further than any propeller tip
             reason = "is in the base stations' shadow" if hidden else _AT_OBSTACLE

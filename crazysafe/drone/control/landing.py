@@ -110,12 +110,13 @@ class Landing:
 
     def _was_just_taken(self, spot: Array) -> bool:
         """By another drone, during the search."""
-        others = self._airspace.scene.neighbours
-        if others is None or self._attempts >= self._most_attempts:
-            return False
-        return bool(
-            others.value(np.linspace(spot, [*spot[:2], self._ground], _COLUMN)).min() < -0.03
+        others, column = (
+            self._airspace.scene.neighbours,
+            np.linspace(spot, [*spot[:2], self._ground], _COLUMN),
         )
+        is_new = not np.array_equal(spot, self._point)  # or else the search has found nothing
+        may_retry = is_new and self._attempts < self._most_attempts
+        return bool(others and may_retry and others.value(column).min() < -0.03)
 
     def hurry(self) -> None:
         """Give up on a free spot, and descend from here."""

@@ -10,7 +10,7 @@ import numpy as np
 from crazysafe.arrays import Array
 from crazysafe.constants import PERIOD
 from crazysafe.drone.checklist import shown
-from crazysafe.drone.control.airspace import Airspace
+from crazysafe.drone.control.airspace import TAKEN, Airspace
 from crazysafe.drone.control.route import Reference, Route
 from crazysafe.safety.planning.detour import GRIDS, Job, find_detour
 
@@ -167,8 +167,8 @@ class Navigator:
         scene, margin, last = self._airspace.scene, self._airspace.margin, len(course.waypoints) - 1
         if margin > self._planned_margin + _PROGRESS / 2:  # the earlier detours were not at fault
             self._planned_margin, self._detours = margin, 0
-        is_shut = self._obstruction() or not course.detours
-        if is_shut and self._gave_way and self._waits_for_traffic():
+        is_taken = self._obstruction() == TAKEN
+        if (is_taken or (self._gave_way and not course.detours)) and self._waits_for_traffic():
             return self._follow(position[None])
         while (obstruction := self._obstruction()) and self._target < last:
             self._skip(obstruction)

@@ -121,7 +121,7 @@ class World(LoadedMission):
 
     def crowding(self, points: Sequence[Array]) -> str | None:
         """Words for two drones that cannot be at their `points` at once, if there are such."""
-        least = self.separation.widened(self.mission.margin)
+        least = self.separation.widened(2 * self.mission.margin)
         for (first, here), (second, there) in combinations(
             zip(self.members, points, strict=True), 2
         ):

@@ -12,16 +12,26 @@ import numpy as np
 from numba import njit
 
 from crazysafe.arrays import Array
-from crazysafe.safety.barriers.interface import OUTLINE, Neighbours
+from crazysafe.safety.barriers.interface import (
+    FIRM,
+    OFFSET,
+    OUTLINE,
+    PRESSING,
+    RECEDING,
+    Neighbours,
+)
 
 MOST_DRONES = 1000
 
-_PLANE, _RATE = 3, 4
-_VX, _YIELDS, _SPREADING = 0, 3, 4
+_VX, _YIELDS, _SPREADING, _URGE = 0, 3, 4, 5
 _AT_REST = 0.15
 """m/s of closing speed that a drone counts as having, when the room is shared out by it."""
 _DEEPEST, _FLEEING = 0.3, 2.0
 """m beyond a face that count, and the 1/s at which a drone is to leave them."""
+_CLAIM_TIME = 1.0
+"""s. The way that an urge would make in so long is cleared for it: its claim, and as much again."""
+_PASSED_ON = 0.97
+"""Of an urge, so that one which goes round a ring of drones dies out."""
 
 
 @dataclass(frozen=True)
@@ -30,7 +40,8 @@ class Separation:
 
     horizontal: float = 0.24
     vertical: float = 0.6
-    limits: ClassVar = 0.05, 5.0
+    limits: ClassVar = 0.16, 5.0
+    """The least is what the largest Crazyflie measures across its propellers."""
 
     def ratio(self, offsets: Array) -> Array:
         """For offsets between centres, shape (..., 3): 1 on the ellipsoid, and less inside it."""
@@ -58,8 +69,8 @@ class Claims:
     def __init__(self, count: int, separation: Separation, margin: float) -> None:
         self.count, self.separation, self.margin = count, separation, margin
         self.outlines = np.full((2 * count, OUTLINE, 4), np.nan)
-        self.motions = np.zeros((2 * count, 5))
-        """Velocity, 1 if it gives way, and how fast its claim spreads, m/s."""
+        self.motions = np.zeros((2 * count, 8))
+        """Velocity, 1 if it gives way, how fast its claim spreads, and its urge; m/s."""
         self.spots = np.full((2 * count, 7), np.nan)
         """For planners: the two ends of a line that is taken for long, and a radius."""
         self.blind = [False] * count
@@ -102,7 +113,7 @@ class OtherDrones(Neighbours):
     def __init__(self, claims: Claims, index: int) -> None:
         self._claims, self._index = claims, index
         self._axes = np.array([claims.separation.horizontal, claims.separation.vertical])
-        self._faces = np.empty((2 * claims.count, 5))
+        self._faces = np.empty((2 * claims.count, 7))
 
     @property
     def bounds(self) -> Array:
@@ -123,20 +134,19 @@ class OtherDrones(Neighbours):
         count = _faces(faces, claims.outlines, claims.motions, *own, self._axes, reach)
         return faces[:count]
 
-    def claim(self, outline: Array, velocity: Array) -> None:
-        _claim(
-            self._claims.outlines[self._index], self._claims.motions[self._index], outline, velocity
-        )
+    def claim(self, outline: Array, velocity: Array, urge: Array) -> None:
+        claims, index = self._claims, self._index
+        _claim(claims.outlines[index], claims.motions[index], outline, velocity, urge)
 
     @property
     def _rows(self) -> int:
         return self._claims.count * (1 if self._claims.blind[self._index] else 2)
 
 
-@njit("void(f8[:, ::1], f8[::1], f8[:, ::1], f8[::1])", cache=True)
-def _claim(kept: Array, motion: Array, outline: Array, velocity: Array) -> None:
+@njit("void(f8[:, ::1], f8[::1], f8[:, ::1], f8[::1], f8[::1])", cache=True)
+def _claim(kept: Array, motion: Array, outline: Array, velocity: Array, urge: Array) -> None:
     for axis in range(3):
-        motion[_VX + axis] = velocity[axis]
+        motion[_VX + axis], motion[_URGE + axis] = velocity[axis], _PASSED_ON * urge[axis]
     motion[_YIELDS] = 1.0
     for i in range(OUTLINE):
         for j in range(4):
@@ -214,12 +224,19 @@ def _faces(
         motion = motions[row]
         closing = max(-(nx * velocity[0] + ny * velocity[1] + nz * velocity[2]), 0.0)
         coming = nx * motion[_VX] + ny * motion[_VX + 1] + nz * motion[_VX + 2]
-        share, rate = 1.0, -motion[_SPREADING] + _FLEEING * max(min(room, 0.0), -_DEEPEST)
         if motion[_YIELDS]:
             share = (closing + _AT_REST) / (closing + max(coming, 0.0) + 2 * _AT_REST)
-            share, rate = share if room > 0.0 else 0.5, min(max(-coming, 0.0), closing)
-        faces[count, 0], faces[count, 1], faces[count, 2] = nx, ny, nz
-        faces[count, _PLANE], faces[count, _RATE] = mine - max(share * room, -_DEEPEST), rate
+            share, receding = share if room > 0.0 else 0.5, min(max(-coming, 0.0), closing)
+            urge = nx * motion[_URGE] + ny * motion[_URGE + 1] + nz * motion[_URGE + 2]
+            wanted = _CLAIM_TIME * urge
+            pressing = urge * _unit(2 * (1 - room / wanted)) if urge > 0.05 else 0.0
+        else:
+            share, receding = 1.0, 0.0
+            pressing = motion[_SPREADING] - _FLEEING * max(room, -_DEEPEST)
+        face = faces[count]
+        face[0], face[1], face[2], face[OFFSET] = nx, ny, nz, mine - max(share * room, -_DEEPEST)
+        face[RECEDING], face[PRESSING] = receding, max(pressing, 0.0)
+        face[FIRM] = row < drones or room > 0.0  # inside a mere guess, a drone must still land
         count += 1
     return count
 

@@ -9,6 +9,9 @@ from crazysafe.gp.kernels import Jet
 
 OUTLINE = 4
 """An outline has so many rows of x, y, z and a radius: balls along the way to a stop."""
+OFFSET, RECEDING, PRESSING, FIRM = 3, 4, 5, 6
+"""A face is a unit normal n, and then: b in h = n·x − b; ∂h/∂t; the speed along n at which to make
+room if that can be done, m/s; and 1 if h is to be kept positive."""
 
 
 class Barrier(Protocol):
@@ -74,10 +77,10 @@ class Neighbours(Protocol):
         """For planners: h of the places that they will take up for long, shape (n,), m."""
 
     def faces(self, outline: Array, velocity: Array, reach: float) -> Array:
-        """For a filter: the planes of this tick, between its `outline` and each one within `reach`.
+        """For a filter: a face between its `outline` and each one within `reach` metres."""
 
-        A row holds a unit normal n and an offset b, with h = n·x − b, and then ∂h/∂t.
+    def claim(self, outline: Array, velocity: Array, urge: Array) -> None:
+        """Tell them where this robot goes if it brakes after this tick's command.
+
+        They make room for the `urge`: the velocity at which it needs to get away, m/s.
         """
-
-    def claim(self, outline: Array, velocity: Array) -> None:
-        """Tell them where this robot goes if it brakes after this tick's command."""

@@ -10,6 +10,7 @@ import numpy as np
 from numba import f8, njit
 
 from crazysafe.arrays import Array
+from crazysafe.safety.barriers.interface import FIRM, OFFSET, RECEDING
 from crazysafe.safety.quadrotor.backup import ARC, NEEDED, TIME, least_slack
 from crazysafe.safety.quadrotor.predictor import AHEAD, AHEAD_VELOCITY, DISTURBANCE, ERROR, VELOCITY
 from crazysafe.safety.quadrotor.tuning import MATRIX, PACKED, VECTOR, Packed, Tuning
@@ -191,32 +192,38 @@ def _can_bind(row: Array, largest: float) -> bool:
     return not row[3] < -largest * math.sqrt(row[0] ** 2 + row[1] ** 2 + row[2] ** 2)
 
 
-@njit(MATRIX(PACKED, MATRIX, VECTOR, MATRIX, VECTOR, MATRIX, f8, f8), cache=True)
+@njit(MATRIX(PACKED, MATRIX, VECTOR, VECTOR, MATRIX, VECTOR, MATRIX, f8, f8), cache=True)
 def face_rows(
     packed: Packed,
     faces: Array,
     slacks: Array,
+    rates: Array,
     prediction: Array,
     backup: Array,
     path: Array,
     margin: float,
     largest: float,
 ) -> Array:
-    """The same two rows for each of `Neighbours.faces`; `slacks` gets what braking now leaves.
+    """The same two rows for each firm face of `Neighbours.faces`.
 
-    A face that recedes gives its rate to both rows, so that drones can fly in formation. Rows that
-    no command of up to `largest` m/s² can miss are left out.
+    `slacks` gets what braking now leaves at each face, and `rates` each row's ∂h/∂t. That enters
+    both rows, so that drones can fly in formation. Rows that no command of up to `largest` m/s² can
+    miss are left out.
     """
     tuning: Tuning = packed[0]
     rows, clearance, flat = np.empty((2 * len(faces), 4)), np.empty(len(path)), np.zeros((3, 3))
     ahead, count = prediction[AHEAD], 0
     for k in range(len(faces)):
-        n, offset, rate = faces[k, :3], faces[k, 3], faces[k, 4]
+        n, offset, rate = faces[k, :3], faces[k, OFFSET], faces[k, RECEDING]
+        if not faces[k, FIRM]:
+            slacks[k] = -math.inf
+            continue
         for i in range(len(path)):
             clearance[i] = n[0] * path[i, 0] + n[1] * path[i, 1] + n[2] * path[i, 2] - offset
         h = n[0] * ahead[0] + n[1] * ahead[1] + n[2] * ahead[2] - offset
         h -= rate * (prediction[ERROR, 1] + tuning.lag)  # a face is placed by predictions
         _exponential_row(tuning, rows[count], prediction, h, n, flat, rate, margin)
+        rates[count] = rates[count + 1] = rate
         count += _can_bind(rows[count], largest)
         point = _critical_point(tuning, path, clearance)
         gain = _backup_row(tuning, rows[count], prediction, backup, path, clearance, point, n)

@@ -55,6 +55,17 @@ class Dodge:
         lacking = tuning.sidestep_speed * speed - way @ self._prediction[AHEAD_VELOCITY]
         return target + urgency * max(tuning.sidestep_gain * lacking - way @ target, 0.0) * way
 
+    def urge(self) -> Array:
+        """The velocity for which other drones should make room, well before it is needed, m/s."""
+        tuning, threat = self._tuning, min(self._threats, key=lambda each: each.room)
+        urgency = min(2 * (1 - threat.room / tuning.making_room_onset), 1.0)
+        if urgency <= 0 or threat.closing <= 0:
+            return np.zeros(3)
+        way = self._way_out(threat) if threat.mover.velocity.any() else threat.normal
+        if way is None:  # it will pass at a distance
+            return threat.normal * threat.closing * (threat.room < tuning.flight_reserve)
+        return urgency * threat.closing * (threat.normal + tuning.sidestep_speed * way)
+
     def _way_out(self, threat: Threat) -> Array | None:
         """The shortest that is free, or None if the mover will pass at a distance.
 

@@ -1,12 +1,12 @@
-"""What the filter does about the other drones: rows, the backup check, and keeping right."""
+"""What the filter does about the other drones: rows, making room, and keeping right."""
 
 import math
 
 import numpy as np
-from numba import f8, njit
+from numba import b1, f8, njit
 
 from crazysafe.arrays import Array
-from crazysafe.safety.barriers.interface import OUTLINE, Neighbours
+from crazysafe.safety.barriers.interface import OFFSET, OUTLINE, PRESSING, Neighbours
 from crazysafe.safety.quadrotor.backup import NEEDED, TIME
 from crazysafe.safety.quadrotor.conditions import face_rows
 from crazysafe.safety.quadrotor.limits import largest_command
@@ -15,29 +15,35 @@ from crazysafe.safety.quadrotor.tuning import MATRIX, PACKED, VECTOR, Packed, Tu
 
 
 class GiveWay:
-    """One drone's part in keeping a swarm apart. Each tick: `rows`, the others, and `claim`."""
+    """One drone's part in keeping a swarm apart. Each tick: `rows`, `steered`, and `claim`."""
 
     def __init__(self, tuning: Tuning, neighbours: Neighbours) -> None:
         self._tuning, self._packed, self._neighbours = tuning, tuning.packed, neighbours
-        self._faces, self._slacks, self._rows = np.empty((0, 5)), np.empty(0), np.empty((0, 4))
+        self._faces, self._rows = np.empty((0, 7)), np.empty((0, 4))
+        self._slacks = self._rates = np.empty(0)
         self._outline = np.empty((OUTLINE, 4))
         self._turn, self._largest = np.zeros(1), largest_command(tuning, tuning.max_thrust)
+        self.urge = np.zeros(3)
+        """The velocity at which the drone needs to get away, m/s. Add to it after `steered`."""
 
     def rows(self, prediction: Array, backup: Array, path: Array, margin: float) -> Array:
         """Up to two for each near drone, given the `path` of braking now."""
-        reach = self._tuning.neighbour_reach
         _trace(self._outline, path, margin)
-        faces = self._neighbours.faces(self._outline, prediction[VELOCITY], reach)
-        self._faces, self._slacks = faces, np.empty(len(faces))
+        reach = self._tuning.neighbour_reach
+        faces = self._faces = self._neighbours.faces(self._outline, prediction[VELOCITY], reach)
+        if len(faces) > len(self._slacks):
+            self._slacks, self._rates = np.empty(len(faces)), np.empty(2 * len(faces))
         state = prediction, backup, path, margin, self._largest
-        self._rows = face_rows(self._packed, faces, self._slacks, *state)
+        self._rows = face_rows(self._packed, faces, self._slacks, self._rates, *state)
         return self._rows
 
-    def keeping_right(self, target: Array, prediction: Array) -> Array:
-        """The QP's target, turned right if another drone is in its way; else the same object."""
-        turned = np.empty(3)
-        blocked = _keep_right(self._packed, self._turn, self._rows, prediction, target, turned)
-        return turned if blocked else target
+    def steered(self, target: Array, prediction: Array, keeps_right: bool) -> Array:
+        """The QP's target, making room and keeping right; the same object if neither is needed."""
+        packed, steered = self._packed, np.empty(3)
+        if _make_room(packed, self._faces, prediction, target, steered, self.urge):
+            return steered
+        state = self._turn, self._rows, self._rates, prediction
+        return steered if keeps_right and _keep_right(packed, *state, target, steered) else target
 
     def allows(self, path: Array, leeway: float) -> bool:
         """Whether a backup trajectory keeps inside each face, or no worse than braking."""
@@ -45,7 +51,7 @@ class GiveWay:
 
     def claim(self, path: Array, prediction: Array, margin: float) -> None:
         _trace(self._outline, path, margin)
-        self._neighbours.claim(self._outline, prediction[VELOCITY])
+        self._neighbours.claim(self._outline, prediction[VELOCITY], self.urge)
 
 
 @njit("void(f8[:, ::1], f8[:, ::1], f8)", cache=True)
@@ -63,7 +69,7 @@ def _trace(outline: Array, path: Array, margin: float) -> None:
 @njit("b1(f8[:, ::1], f8[::1], f8[:, ::1], f8, f8)", cache=True)
 def _allows(faces: Array, slacks: Array, path: Array, tolerance: float, leeway: float) -> bool:
     for k in range(len(faces)):
-        least = faces[k, 3] + min(slacks[k], -tolerance) - leeway
+        least = faces[k, OFFSET] + min(slacks[k], -tolerance) - leeway
         for row in path:
             along = faces[k, 0] * row[0] + faces[k, 1] * row[1] + faces[k, 2] * row[2]
             if not along - row[NEEDED] >= least:
@@ -71,9 +77,42 @@ def _allows(faces: Array, slacks: Array, path: Array, tolerance: float, leeway: 
     return True
 
 
-@njit(f8(PACKED, VECTOR, MATRIX, MATRIX, VECTOR, VECTOR), cache=True)
+@njit(b1(PACKED, MATRIX, MATRIX, VECTOR, VECTOR, VECTOR), cache=True)
+def _make_room(
+    packed: Packed, faces: Array, prediction: Array, target: Array, pushed: Array, urge: Array
+) -> bool:
+    """Write the `urge` that the pressing faces give, and the target `pushed` to follow it.
+
+    It is a wish and no row, so that it never costs the room to another drone, or to a wall.
+    """
+    tuning: Tuning = packed[0]
+    urge[:] = 0.0
+    for face in faces:
+        lacking = face[PRESSING] - face[0] * urge[0] - face[1] * urge[1] - face[2] * urge[2]
+        if face[PRESSING] > 0.0 and lacking > 0.0:
+            for axis in range(3):
+                urge[axis] += lacking * face[axis]
+    speed = math.sqrt(urge[0] ** 2 + urge[1] ** 2 + urge[2] ** 2)
+    if speed < 1e-3:
+        return False
+    lacking = tuning.sidestep_gain * speed
+    for axis in range(3):
+        own = tuning.sidestep_gain * prediction[AHEAD_VELOCITY, axis] + target[axis]
+        lacking -= urge[axis] / speed * own
+    for axis in range(3):
+        pushed[axis] = target[axis] + lacking * urge[axis] / speed
+    return lacking > 0.0
+
+
+@njit(f8(PACKED, VECTOR, MATRIX, VECTOR, MATRIX, VECTOR, VECTOR), cache=True)
 def _keep_right(
-    packed: Packed, turn: Array, rows: Array, prediction: Array, target: Array, turned: Array
+    packed: Packed,
+    turn: Array,
+    rows: Array,
+    rates: Array,
+    prediction: Array,
+    target: Array,
+    turned: Array,
 ) -> float:
     """Write the `turned` target, and return how far the rows would have changed the plain one.
 
@@ -83,9 +122,10 @@ def _keep_right(
     """
     tuning: Tuning = packed[0]
     shortfall = 0.0
-    for row in rows:
+    for i, row in enumerate(rows):
         missed = row[3] - row[0] * target[0] - row[1] * target[1] - row[2] * target[2]
-        shortfall = max(shortfall, missed)
+        if rates[i] < tuning.held_speed:  # behind a drone that is under way, slowing down will do
+            shortfall = max(shortfall, missed)
     v = prediction[AHEAD_VELOCITY]
     slow = v[0] ** 2 + v[1] ** 2 + v[2] ** 2 < tuning.held_speed**2
     held = slow and shortfall > tuning.keep_right_onset / 2

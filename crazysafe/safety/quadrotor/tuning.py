@@ -176,7 +176,10 @@ class Tuning:
     keep_right_rate: float = 1.5
     """rad/s at which the turn grows while the drone is held, and shrinks while it is not."""
     held_speed: float = 0.2
-    """m/s below which it counts as held."""
+    """m/s below which it counts as held, and another drone as not getting out of its way."""
+    making_room_onset: float = 1.4
+    """m of room to flee from a mover at which the others begin to make way: several rows of them
+    must spread out before the drone can fly as fast as it needs to. Tuned."""
 
     # The tracking-error bound: how far the true drone may stray from the backup trajectory
     error_per_metre: float = 0.05
