@@ -48,6 +48,8 @@ class Guard:
         self.predictor = Predictor(tuning)
         self.dodges = True
         """False while the drone stands on the floor, where a tilt would tip it over."""
+        self.makes_room = True
+        """For other drones. False just above the floor, which it must not meet at speed."""
         self.solve: Projection = project
         self.limit_thrust(tuning.max_thrust)
         self._packed = tuning.packed
@@ -126,7 +128,7 @@ class Guard:
         give_way = self._give_way if self.dodges else None
         if give_way:
             apart = give_way.rows(prediction, backup, self._braking, self.margin)
-            aimed = give_way.steered(target, prediction, keeps_right=status is None)
+            aimed = give_way.steered(target, prediction, self.makes_room, status is None)
         self.gave_way = aimed is not target
         both = firm = np.concatenate((rows, apart)) if len(apart) else rows
         if self.scene.movers and self.dodges:

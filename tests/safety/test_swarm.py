@@ -6,6 +6,7 @@ from swarms import fly, ring
 
 import crazysafe
 from crazysafe.safety.barriers.drones import Claims, Separation
+from crazysafe.safety.quadrotor.dodge import Dodge
 from crazysafe.safety.quadrotor.give_way import GiveWay
 
 ACROSS = np.array([-1, -1, 1])
@@ -123,11 +124,55 @@ def test_drones_that_start_too_close_move_apart():
     assert flown._replace(paths=flown.paths[-1:]).least_ratio() > 1
 
 
-def test_a_moving_obstacle_is_dodged_by_all(chair):
-    swarm = crazysafe.SwarmFilter(crazysafe.Obstacle(chair, (9, 0, 0), max_speed=1.0), 2)
-    swarm.move(0, (0.6, 0, 0), (-1, 0, 0))
-    decision = swarm.filter([[0, -0.25, 0.6], [0, 0.25, 0.6]], np.zeros((2, 3)), np.zeros((2, 3)))
-    assert (decision.accelerations[:, 0] < -1).all()
+@pytest.mark.parametrize("urged", [True, False])
+def test_a_group_dodges_a_moving_chair_only_by_making_room(monkeypatch, chair, chair_mesh, urged):
+    if not urged:
+        monkeypatch.setattr(Dodge, "urge", lambda self: np.zeros(3))
+    starts = np.array([[-0.45 * i, 0.45 * j, 0.6] for i in range(3) for j in (-1, 0, 1)])
+    swarm = crazysafe.SwarmFilter(crazysafe.Obstacle(chair, (2.5, 0, 0), max_speed=1.0), 9, floor=0)
+    places = [np.array([2.5 - 0.02 * tick, 0, 0]) for tick in range(200)]
+    coming = iter(places)
+
+    def decide(*inputs):
+        swarm.move(0, next(coming), (-1, 0, 0))
+        return swarm.filter(*inputs).accelerations
+
+    flown = fly(decide, starts, starts, seconds=4, seed=0)
+    seen_from_it = (flown.paths - np.array(places)[:, None]).reshape(-1, 3)
+    assert (chair_mesh.distance(seen_from_it).min() > 0.07) == urged and flown.least_ratio() > 1
+
+
+def test_an_obstacle_that_is_no_longer_moved_makes_every_status_stale(chair):
+    swarm = crazysafe.SwarmFilter(crazysafe.Obstacle(chair, (20, 0, 0), max_speed=1.0), 2)
+    swarm.move(0, (20, 0, 0), (0, 0, 0))
+    for _ in range(30):
+        decision = swarm.filter(ring(2, 1.0), np.zeros((2, 3)), np.zeros((2, 3)))
+    assert decision.statuses == ("stale", "stale")
+
+
+def test_on_the_very_first_tick_each_drone_knows_of_all_others():
+    at_each_other = -ring(2, 1.0, 0.0)
+    decision = crazysafe.SwarmFilter([], 2).filter(ring(2, 0.4), at_each_other, at_each_other)
+    assert (np.sum(decision.accelerations * at_each_other, axis=1) < -1).all()
+
+
+def test_drones_that_are_cornered_by_a_lost_one_keep_clear_of_each_other():
+    starts = np.array([[0.5 * i, 0.5 * j, 1.8] for i in range(3) for j in range(3)])[
+        [4, 0, 1, 2, 3]
+    ]
+    swarm = crazysafe.SwarmFilter([], 5, room=[[-0.3, -0.3, 0], [1.3, 1.3, 2]])
+    down = starts * [1, 1, 0.15]
+    flown = fly(coasting(swarm, []), starts, down, 0.4, seconds=9, seed=4)
+    assert flown._replace(paths=flown.paths[:, 1:]).least_ratio() > 1.2
+    assert flown.paths[-1, 1:, 2].max() < 0.45  # and they can still come down
+
+
+def test_drones_that_are_all_blind_do_not_flee_from_each_other():
+    swarm, starts = crazysafe.SwarmFilter([], 2), ring(2, 0.4)
+    swarm.filter(starts, np.zeros((2, 3)), np.zeros((2, 3)))
+    unknown = np.full((2, 3), np.nan)
+    commands = [swarm.filter(unknown, unknown, np.zeros((2, 3))).accelerations for _ in range(150)]
+    assert np.abs(commands).max() < 0.01
 
 
 def test_timestamps_are_judged_for_each_drone():
@@ -145,6 +190,7 @@ def test_timestamps_are_judged_for_each_drone():
         (lambda: crazysafe.SwarmFilter([], 2.5), "count must be"),
         (lambda: crazysafe.SwarmFilter([], 2, separation=0.3), "horizontal, vertical"),
         (lambda: crazysafe.SwarmFilter([], 2, separation=(0.3, 0)), "separation must be between"),
+        (lambda: crazysafe.SwarmFilter([], 2, separation=("a", None)), "horizontal, vertical"),
         (lambda: crazysafe.SwarmFilter([], 2, margin=-1), "margin must be"),
         (lambda: crazysafe.SwarmFilter([], 2).filter(*np.zeros((3, 4, 3))), r"shape \(2, 3\)"),
         (

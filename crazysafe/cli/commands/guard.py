@@ -85,7 +85,7 @@ def command(
 
     patience = patience or (_PATIENCE if script else math.inf)
     preflight = Preflight(world, filtered, allow_unsafe)
-    with Session(world, program, serve or 0, patience, controls, announce) as session:
+    with Session(world, uris, program, serve or 0, patience, controls, announce) as session:
         if sim:
             writer = LogWriter(log, world.mission, about, inputs) if log else None
             checks = [*preflight.of_mission(), *check_room(world)]

@@ -13,6 +13,8 @@ from crazysafe.safety.barriers.drones import Claims, OtherDrones, Separation
 _TOGETHER: tuple[Phase, ...] = ("take-off", "mission")
 _LIFT_OFF = np.array([0.0, 0.0, 0.25])
 """m that a drone may rise before its filter can stop it."""
+_DOWN = 0.1
+"""m. A drone that was stopped above this height is beyond control until it is seen below it."""
 _STILL, _HELD = 0.15, 1.5
 """A drone that has not moved so many metres in so many seconds is planned round."""
 _THINKING_AT_ONCE = 4
@@ -82,10 +84,14 @@ class Fleet:
         pilot, claims = self.pilots[index], self._claims
         stands = pilot.phase in ON_FLOOR
         self._flying[index] = not stands or (self._flying[index] and not pilot.touched_down)
-        if pilot.blind and (self._flying[index] or self._unseen_for[index]):
+        is_adrift = (
+            stands and self._flying[index] and self._positions[index][2] > self._floor + _DOWN
+        )
+        if is_adrift or (pilot.blind and (self._flying[index] or self._unseen_for[index])):
             self._unseen_for[index] = max(self._unseen_for[index], claims.missed_after) + PERIOD
         else:
-            self._unseen_for[index], self._commands[index] = 0.0, pilot.decision.acceleration
+            self._unseen_for[index] = 0.0
+            self._commands[index] = self._commands[index] if stands else pilot.decision.acceleration
         claims.doubt(index, self._unseen_for[index], self._commands[index])
         if stands:  # or has been stopped, and falls
             foot, top = self._column(index)

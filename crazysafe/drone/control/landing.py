@@ -90,7 +90,9 @@ class Landing:
         if moved < _STOPPED * PERIOD or self._stopping > 1.5:
             scene, margin = self._airspace.floorless, self._airspace.usual_margin
             # Each new attempt asks for more room, and so leaves the spot that failed.
-            more = 0.05 * min(self._attempts, _ATTEMPTS - 1)
+            # If another drone has landed in the way, any spot will do.
+            is_taken = scene.neighbours and scene.neighbours.value(position[None])[0] < 2 * margin
+            more = 0.0 if is_taken else 0.05 * min(self._attempts, _ATTEMPTS - 1)
             self._search = Job(scene, self._find_spot(scene, margin + more))
             self._attempts += 1
 

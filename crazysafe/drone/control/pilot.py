@@ -38,6 +38,8 @@ _LEAST_HEADROOM, _OVERLOADED_FOR = 1.10, 0.6
 """A drone with less thrust than this, in weights, for this long, in s, cannot brake a descent."""
 _BLIND_ROOM = 0.15
 """How much further aside a blind landing goes, m."""
+_LOW = 0.25
+"""Below this height, a landing no longer makes room for other drones, m."""
 _OVERRUN = 1.5 * PERIOD
 """A tick that comes later than this after the last has overrun."""
 
@@ -195,6 +197,7 @@ class Pilot:
             self._led_to = reference.position
         brakes = waiting and phase not in ("standing", "spool-up")
         self.guard.dodges = phase not in ON_FLOOR
+        self.guard.makes_room = phase != "landing" or state.position[2] > self._plan.floor + _LOW
         decision = self.decision = self.guard.decide(None if brakes else nominal)
         setpoint = self._setpoint(decision, state, reference.heading)
         self.hover.record(setpoint.thrust)

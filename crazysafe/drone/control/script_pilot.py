@@ -1,7 +1,7 @@
 """The pilot that does what a script says: it may take off and land any number of times."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -11,7 +11,7 @@ from crazysafe.constants import PERIOD
 from crazysafe.drone.airframe import THRUST_CAP
 from crazysafe.drone.control.escape import Escape
 from crazysafe.drone.control.follower import Follower
-from crazysafe.drone.control.pilot import Pilot
+from crazysafe.drone.control.pilot import ON_FLOOR, Pilot
 from crazysafe.drone.control.pursuit import Pursuit
 from crazysafe.drone.control.thrust import FASTEST_TURN, HoverEstimator
 from crazysafe.drone.demand import HOLD, OFF, Demand, Orders
@@ -61,6 +61,8 @@ class ScriptPilot(Pilot):
     ) -> None:
         super().__init__(like.guard, like._plan, like.airspace)
         self.phase = "standing"
+        self.peers: Sequence[ScriptPilot] = [self]
+        """All that the script commands. While it moves one of them, it has not hung."""
         self._terms, self._ask = terms, orders
         self._follower: Follower | None = None
         self._demand = self._last = OFF
@@ -256,7 +258,8 @@ class ScriptPilot(Pilot):
         self._idle_for += PERIOD
         if alive or math.dist(pose, self._pose) > 0.15:
             self._pose, self._idle_for = pose, 0.0
-        return self._idle_for > self._terms.patience
+        flying = (each for each in self.peers if each is self or each.phase not in ON_FLOOR)
+        return min(each._idle_for for each in flying) > self._terms.patience
 
 
 def _idle_for(seconds: float) -> str:

@@ -36,6 +36,7 @@ from crazysafe.geometry.pose import Pose
 _FULL_SCALE = 65535
 _LEAST_THRUST = 7500  # a motor that is asked for less than 7000 stops
 _RESUBSCRIBE_AFTER = 1.0  # s; the firmware deletes its log blocks after so long without radio
+_FRESH = 0.06  # s; a state that is older has waited in a queue
 _FLYING_CLEARS_WITHIN = 2.8  # s; nominally 2
 
 
@@ -162,7 +163,8 @@ class CrazyflieLink:
             if tick % 10 == 0 and not self.health().can_fly:
                 self.tap.request_arming(True)
             self.send(MOTORS_OFF)  # several, since one may be lost
-            if self.health().can_fly and self.state().time > began + 0.2:
+            caught_up = self.now() - self.state().time < _FRESH or tick * PERIOD > PATIENCE / 2
+            if self.health().can_fly and self.state().time > began + 0.2 and caught_up:
                 return
             self.next_tick()
         raise LinkError("the drone did not arm. Stand it level, and restart it")

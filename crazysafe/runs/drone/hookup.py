@@ -1,19 +1,22 @@
 """Connecting to a mission's drones, and to its motion capture if it has any."""
 
 import time
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, nullcontext
 from dataclasses import replace
+from typing import TypeVar
 
 from crazysafe.drone.link.crazyflie import CrazyflieLink
 from crazysafe.drone.metronome import Metronome
 from crazysafe.drone.positioning.tracker import Marked, Tracker
 from crazysafe.drone.vehicle import Aiding
-from crazysafe.errors import InputError
+from crazysafe.errors import InputError, LinkError
 from crazysafe.parallel import map_on_threads
 from crazysafe.runs.drone.checks.radios import check_uris, radio_budget
 from crazysafe.runs.drone.world import World
 from crazysafe.safety.obstacle import placed
+
+T = TypeVar("T")
 
 _CONVERGING = 0.7  # s
 
@@ -25,6 +28,7 @@ class Hookup:
     """
 
     def __init__(self, world: World, uris: Sequence[str], scripted: bool = False) -> None:
+        self._members = world.members
         self.trackers = _trackers(world)
         """One for each drone, or none. The first also follows the obstacles."""
         budget, self.metronome = radio_budget(world, uris, scripted), Metronome()
@@ -47,10 +51,21 @@ class Hookup:
         entered: list[CrazyflieLink] = []
         with self.tracker or nullcontext():
             try:
-                map_on_threads(lambda link: entered.append(link.__enter__()), self.links)
+                self.on_each(lambda link: entered.append(link.__enter__()))
                 yield self.links
             finally:
                 map_on_threads(CrazyflieLink.__exit__, entered)
+
+    def on_each(self, job: Callable[[CrazyflieLink], T]) -> list[T]:
+        """For all links at once. A `LinkError` names its drone."""
+
+        def named(index: int) -> T:
+            try:
+                return job(self.links[index])
+            except LinkError as error:
+                raise LinkError(self._members[index].named(str(error))) from error
+
+        return map_on_threads(named, range(len(self.links)))
 
     def feed(self) -> None:
         """Restart the drones' estimators on the stream, unless they are fed already."""

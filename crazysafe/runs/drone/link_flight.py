@@ -13,10 +13,9 @@ from crazysafe.drone.checklist import Check, passed
 from crazysafe.drone.control.pilot import Pilot
 from crazysafe.drone.link.crazyflie import CrazyflieLink
 from crazysafe.drone.link.readiness import check_tether
-from crazysafe.errors import CrazysafeError, InputError, LinkError
+from crazysafe.errors import CrazysafeError, InputError
 from crazysafe.logs.format import Event, Row
 from crazysafe.logs.writer import LogWriter
-from crazysafe.parallel import map_on_threads
 from crazysafe.runs.controls import Controls
 from crazysafe.runs.drone.flight import Flight
 from crazysafe.runs.drone.hookup import Hookup
@@ -88,7 +87,7 @@ def fly_over_link(
                 [threads.enter_context(_in_background(sink)) for sink in sinks],
                 [threads.enter_context(_in_background(listener)) for listener in listeners],
             )
-            _arm_and_fly(world, hookup, flight, controls)
+            _arm_and_fly(hookup, flight, controls)
         for link, pilot in zip(links, pilots, strict=True):
             for line in link.console():
                 pilot.report(f"drone: {line}")
@@ -123,14 +122,8 @@ def _refuse(checks: list[Check], operator: Operator) -> None:
     raise CrazysafeError(f"the preflight failed ({failed}), so the drone was not armed")
 
 
-def _arm_and_fly(world: World, hookup: Hookup, flight: Flight, controls: Controls) -> None:
+def _arm_and_fly(hookup: Hookup, flight: Flight, controls: Controls) -> None:
     links = hookup.links
-
-    def arm(index: int) -> None:
-        try:
-            links[index].arm()
-        except LinkError as error:
-            raise LinkError(world.members[index].named(str(error))) from error
 
     def hand_over() -> None:
         for link in links:
@@ -142,7 +135,7 @@ def _arm_and_fly(world: World, hookup: Hookup, flight: Flight, controls: Control
         if reason := controls.stop_reason or controls.land_reason:
             raise CrazysafeError(f"the drone was not armed: {reason}")
         controls.cut_motors, controls.hand_over = [each.emergency_stop for each in links], hand_over
-        map_on_threads(arm, range(len(links)))
+        hookup.on_each(CrazyflieLink.arm)
         hookup.metronome.gather()
         flight.run(links, controls, PERIOD / 2, lambda index: links[index].shut_down())
     finally:

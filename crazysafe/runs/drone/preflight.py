@@ -14,7 +14,6 @@ from crazysafe.drone.link.readiness import check_drone
 from crazysafe.drone.link.rest import Rest, watch
 from crazysafe.drone.positioning.sight import Sight, Station
 from crazysafe.errors import LinkError
-from crazysafe.parallel import map_on_threads
 from crazysafe.runs.controls import Controls
 from crazysafe.runs.drone.checks import fleet, mocap, route
 from crazysafe.runs.drone.checks.light import check_shadows
@@ -77,8 +76,8 @@ class Preflight:
         if not passed(streamed := self._stream(hookup)):
             return Inspection([*check_models(self.world, self._unsafe), *streamed], self.world)
         hookup.feed()
-        told = map_on_threads(lambda link: link.geometry() if system == "lighthouse" else (), links)
-        rests, world = map_on_threads(watch, links), hookup.as_tracked(self.world)
+        told = hookup.on_each(lambda link: link.geometry() if system == "lighthouse" else ())
+        rests, world = hookup.on_each(watch), hookup.as_tracked(self.world)
         working = [_working(*each, self.world) for each in zip(told, rests, strict=True)]
         stations = _in_all(working)
         own = replace(self, world=world.with_stations(stations) if stations else world)

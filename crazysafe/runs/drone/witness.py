@@ -98,6 +98,7 @@ class Spacing:
 
     def __init__(self, world: World) -> None:
         self._separation, self._touching = world.separation, 2 * world.airframe.radius
+        self._floor = world.mission.floor
         self._pairs = np.triu_indices(len(world.members), 1)
         self._moving = np.zeros(len(world.members), bool)
         self.least = math.inf
@@ -127,8 +128,9 @@ class Spacing:
         else:
             places = np.array([each.state.position for each in ticks])
             known = np.array([each.step.fix.measured for each in ticks])
-            self._moving |= [each.step.phase not in ON_FLOOR for each in ticks]
-            self._moving &= [each.step.phase not in ON_FLOOR for each in ticks] | ~known
+            flying = np.array([each.step.phase not in ON_FLOOR for each in ticks])
+            is_down = known & (places[:, 2] < self._floor + 2 * _ON_FLOOR)
+            self._moving = flying | (self._moving & ~is_down)
             errors = np.array([each.step.fix.error for each in ticks]) * self._moving
         offsets, doubt = places[first] - places[second], errors[first] + errors[second]
         ratios, both = self._separation.ratio(offsets), known[first] & known[second]

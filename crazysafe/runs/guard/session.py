@@ -29,7 +29,7 @@ class _Seat:
     def __init__(self, port: int) -> None:
         self.server = Server(port)
         self.stand_in: StandIn | None = None
-        self.pilot: Pilot | None = None
+        self.pilot: ScriptPilot | None = None
         self.flown = self.connected = self.failed = False
 
     @property
@@ -41,12 +41,14 @@ class Session:
     """It serves a port for each of the world's drones. Without a `script`, that lasts until a
     program has flown there and left.
 
-    `on_ready` is given their URIs once the drones are armed, and before the script starts.
+    A script may know the drones by their `uris`, or without those by the mission's. `on_ready` is
+    given the guard's once the drones are armed, and before the script starts.
     """
 
     def __init__(
         self,
         world: World,
+        uris: Sequence[str],
         script: Script | None,
         first_port: int,
         patience: float,
@@ -55,6 +57,8 @@ class Session:
     ) -> None:
         self._world, self._script, self._patience = world, script, patience
         self._controls, self._on_ready, self._started = controls, on_ready, False
+        listed = [each.uri or "" for each in world.mission.drones]
+        self._known_as = (list(uris) or listed) if listed else [""]
         with ExitStack() as stack:
             self._seats = []
             for port in ports_for(world, first_port):
@@ -84,9 +88,9 @@ class Session:
 
     def pilots(
         self, world: World, filtered: bool, drones: Sequence[Reporting], taps: Sequence[Tap]
-    ) -> list[Pilot]:
+    ) -> Sequence[Pilot]:
         """The script starts with their first tick."""
-        pilots: list[Pilot] = []
+        pilots: list[ScriptPilot] = []
         for index, (seat, member, drone) in enumerate(
             zip(self._seats, world.members, drones, strict=True)
         ):
@@ -96,6 +100,7 @@ class Session:
             terms = Terms(hover, member.detour_speed, self._patience, served)
             like = member.pilot(filtered, drone.latency)
             seat.pilot = ScriptPilot(like, terms, partial(self._orders, seat))
+            seat.pilot.peers = pilots
             pilots.append(seat.pilot)
         return pilots
 
@@ -126,9 +131,8 @@ class Session:
                 stand_in.end(crash)
 
         if self._script:
-            drones = self._world.mission.drones
-            known = [(each.name, each.uri or "") for each in drones] or [("", "")]
-            self._script.start([(*each, uri) for each, uri in zip(known, uris, strict=True)], end)
+            names = [each.name for each in self._world.members]
+            self._script.start(list(zip(names, self._known_as, uris, strict=True)), end)
 
     def _orders(self, seat: _Seat, state: State, standing: bool, detouring: bool) -> Orders:
         assert seat.stand_in and seat.pilot

@@ -14,8 +14,8 @@ from crazysafe.runs.drone.hookup import uris_for
 from crazysafe.runs.drone.link_flight import Operator, fly_over_link
 from crazysafe.runs.drone.preflight import Preflight
 from crazysafe.runs.drone.summary import Summary
-from crazysafe.runs.drone.virtual import ports_for, virtual_drones
 from crazysafe.runs.drone.world import World
+from crazysafe.runs.remote.hangar import hangar
 from crazysafe.runs.remote.messages import Checked, Launch
 from crazysafe.runs.remote.watcher import Watcher
 from crazysafe.safety.quadrotor.tuning import Tuning
@@ -68,20 +68,14 @@ def _dry_run(world: World, launch: Launch, watcher: Watcher) -> Summary:
 
 
 def _virtual_drones(world: World, stack: ExitStack) -> tuple[list[str], World]:
-    """They live in this process, so that they outlast the watcher as real drones would.
-
-    In the world that is returned, their NatNet server stands in for any motion capture.
-    """
-    positioning = world.mission.positioning
-    drones = virtual_drones(
-        world, ports_for(world, 0), 0 if positioning.is_motion_capture else None
-    )
-    if natnet := stack.enter_context(drones[0]).natnet:
+    """In the world that is returned, their NatNet server stands in for any motion capture."""
+    positioning, (uris, natnet_port) = world.mission.positioning, stack.enter_context(hangar(world))
+    if natnet_port:
         own = positioning.model_copy(
-            update={"system": "optitrack", "host": f"{HOST}:{natnet.port}"}
+            update={"system": "optitrack", "host": f"{HOST}:{natnet_port}"}
         )
         world = replace(world, mission=world.mission.model_copy(update={"positioning": own}))
-    return [each.uri for each in drones], world
+    return uris, world
 
 
 def _log_writer(world: World, launch: Launch, **more: object) -> LogWriter:

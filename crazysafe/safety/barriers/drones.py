@@ -78,9 +78,9 @@ class Claims:
         self._courses = np.full((count, 2, 3), np.nan)
 
     def pin(self, index: int, low: Array, high: Array) -> None:
-        """Claim a line for a drone that cannot give way, as on the floor."""
+        """Claim a line for a drone that cannot give way, as on the floor. Its velocity is kept."""
         self.outlines[index, :, :3] = np.linspace(low, high, OUTLINE)
-        self.outlines[index, :, 3], self.motions[index] = self.margin, 0.0
+        self.outlines[index, :, 3], self.motions[index, _YIELDS:] = self.margin, 0.0
 
     def reserve(self, index: int, line: tuple[Array, Array] | None) -> None:
         """Have the others plan round a line, or no longer."""
@@ -232,7 +232,7 @@ def _faces(
             pressing = urge * _unit(2 * (1 - room / wanted)) if urge > 0.05 else 0.0
         else:
             share, receding = 1.0, 0.0
-            pressing = motion[_SPREADING] - _FLEEING * max(room, -_DEEPEST)
+            pressing = min(motion[_SPREADING] - _FLEEING * room, _FLEEING * _DEEPEST)
         face = faces[count]
         face[0], face[1], face[2], face[OFFSET] = nx, ny, nz, mine - max(share * room, -_DEEPEST)
         face[RECEDING], face[PRESSING] = receding, max(pressing, 0.0)

@@ -37,10 +37,19 @@ class GiveWay:
         self._rows = face_rows(self._packed, faces, self._slacks, self._rates, *state)
         return self._rows
 
-    def steered(self, target: Array, prediction: Array, keeps_right: bool) -> Array:
+    def steered(
+        self, target: Array, prediction: Array, makes_room: bool, keeps_right: bool
+    ) -> Array:
         """The QP's target, making room and keeping right; the same object if neither is needed."""
         packed, steered = self._packed, np.empty(3)
-        if _make_room(packed, self._faces, prediction, target, steered, self.urge):
+        if _make_room(
+            packed,
+            self._faces if makes_room else self._faces[:0],
+            prediction,
+            target,
+            steered,
+            self.urge,
+        ):
             return steered
         state = self._turn, self._rows, self._rates, prediction
         return steered if keeps_right and _keep_right(packed, *state, target, steered) else target

@@ -35,7 +35,7 @@ def rows(outcome):
         ({"each": [{"body": "cf1"}]}, "needs a `system`"),
         ({"each": [{"body": "b"}], "positioning": MOCAP}, "have the body 'b'"),
         ({"positioning": MOCAP | {"body": "cf"}}, "give `body` to each"),
-        ({"separation": {"vertical": 0}}, "separation.vertical must be at least 0.05"),
+        ({"separation": {"vertical": 0}}, "separation.vertical must be at least 0.16"),
     ],
 )
 def test_a_wrong_mission_is_refused_with_its_cause(tmp_path, keys, words):
@@ -55,9 +55,9 @@ def test_a_mission_is_saved_whole(tmp_path):
 @pytest.mark.parametrize(
     ("channels", "keys", "status", "period", "words"),
     [
-        ([80] * 2, {}, "ok", 10, "need 268 of its 270"),
-        ([80] * 3, {}, "ok", 20, "lowered to 50 Hz"),
-        ([80, 90], {}, "ok", 20, "on 2 channels"),
+        ([80] * 2, {}, "ok", 20, "need 168 of its 270"),
+        ([80] * 3, {}, "warning", 20, "lowered to 50 Hz"),
+        ([80, 90], {}, "warning", 20, "on 2 channels"),
         ([80, 80, 90], {}, "failed", 20, "3 drones need 1 radio: "),
         ([80] * 7, {}, "failed", 20, "7 drones need 3 radios"),
         ([80] * 3, {"positioning": MOCAP}, "failed", 20, "3 drones need 2 radios"),

@@ -7,6 +7,8 @@ import pytest
 
 from crazysafe.drone.control.fleet import Fleet
 from crazysafe.drone.sim.virtual.faults import parse_fault
+from crazysafe.runs.campaigns.campaign import summarise
+from crazysafe.runs.campaigns.trial import Outcome
 from crazysafe.runs.controls import Controls
 from crazysafe.runs.drone.flight import Flight
 from crazysafe.safety.barriers.drones import Claims, Separation
@@ -76,6 +78,27 @@ def test_a_goal_that_is_taken_ends_that_drone_s_flight_alone(cli):
     assert [each["goal_reached"] for each in outcome.json["drones"]] == [True, False, True]
 
 
+def test_a_goal_that_is_taken_only_for_now_is_waited_for(cli, tmp_path):
+    (tmp_path / "later.csv").write_text("t,x,y,z\n0,0,0,0\n7,0,0,0\n8.5,0,0.8,0\n")
+    mission = write_mission(
+        [((0, 0, 0.4),), ((0.6, 0, 0.4), (0, 0, 0.4))], each=[{"trajectory": "later.csv"}]
+    )
+    assert cli("fly", mission, "--sim").status == 0
+
+
+def test_a_breach_without_contact_fails_the_flight(cli):
+    routes = [((0, 0, 0.4), (0, 0.2, 0.4)), ((-0.5, 0.1, 0.8), (0.5, 0.1, 0.8))]
+    outcome = cli("fly", write_mission(routes), "--sim", "--json", "--no-filter")
+    assert outcome.status == 1 and outcome.json["breach"] and outcome.json["contact"] is False
+
+
+def test_a_drone_that_has_landed_is_not_flown_over_closely(tmp_path):
+    routes = [((0, 0, 0.4), (0, 0, -1)), ((-2.5, 0, 0.3), (0.6, 0, 0.3))]
+    summary, tracks = in_lockstep(fleet_world(tmp_path, routes), [(), ()])
+    assert summary.drones[1]["goal_reached"] and tracks[0].landed
+    assert least_ratio([each.positions for each in tracks]) > 1
+
+
 def test_a_wall_of_drones_that_have_arrived_is_flown_round(cli):
     routes = [((0, y, 0.5),) for y in (-0.5, 0, 0.5)] + [((-1, 0.25, 0.5), (1, 0.25, 0.5))]
     assert cli("fly", write_mission(routes), "--sim", "--log", "f.csv").status == 0
@@ -84,7 +107,7 @@ def test_a_wall_of_drones_that_have_arrived_is_flown_round(cli):
 
 def test_starts_above_each_other_are_refused(cli):
     outcome = cli("fly", write_mission([((0, 0, 0.5), (1, 0, 0.5)), ((0.1, 0, 1.5),)]), "--sim")
-    assert outcome.status == 2 and "a and b are 0.10 m apart, and need 0.29 m" in outcome.err
+    assert outcome.status == 2 and "a and b are 0.10 m apart, and need 0.34 m" in outcome.err
 
 
 def test_each_drone_may_have_a_trajectory_and_a_speed(cli, tmp_path):
@@ -111,19 +134,24 @@ def in_lockstep(world, faults, controls=None, on_row=lambda row, links: None):
 PURSUED = [((-2.4, 0, 0.6), (2, 0, 0.6)), ((0.35, -0.08, 0.6),)]
 
 
-@pytest.mark.parametrize("doubts", [True, False])
-def test_the_others_keep_clear_of_one_that_flies_on_unheard(tmp_path, monkeypatch, doubts):
+@pytest.mark.parametrize(("doubts", "death"), [(True, None), (False, None), (True, "unplugged")])
+def test_the_others_keep_clear_of_one_that_flies_on_unheard(tmp_path, monkeypatch, doubts, death):
     if not doubts:
         monkeypatch.setattr(Claims, "doubt", lambda *_: None)
 
     def fall_silent(row, links):
         if row["drone"] == "a" and row["x"] > -0.6:
             links[0].firmware.faults.schedule = [parse_fault("silence")]
+            links[0].failure = death
 
     world = fleet_world(tmp_path, PURSUED, speed=1.0)
     summary, tracks = in_lockstep(world, [(), ()], on_row=fall_silent)
-    assert (least_ratio([each.positions for each in tracks]) > 1) == doubts
-    assert summary.aborted.startswith("a: telemetry") and tracks[1].landed
+    least = least_ratio([each.positions for each in tracks])
+    assert least > 1.7 if doubts else least < 1
+    assert (
+        summary.aborted.startswith("a: the link died" if death else "a: telemetry")
+        and tracks[1].landed
+    )
     assert "b: landing: drone a cannot go on" in summary.events
     assert summary.contact is None and summary.breach is None
 
@@ -161,8 +189,19 @@ def test_a_campaign_counts_breaches_and_arrivals(cli, filtered):
     summary = cli("campaign", "chair-swap", "--flights", 3, "--json", *flags).json
     assert summary["drones"] == summary["arrived"] == 12
     assert (summary["breaches"] == 0) == (summary["min_separation"] > 1) == filtered
+    assert (summary["contacts"] == 0) == filtered
+    assert sum(each["breach"] for each in summary["failures"]) == summary["breaches"]
     again = cli(
         "campaign", "chair-swap", "--replay", summary["tightest_seed"], "--log", "f.csv", *flags
     )
     assert f"{summary['min_separation']:.2f} times" in again.out
     assert least_ratio(true_paths("f.csv")) == pytest.approx(summary["min_separation"], abs=1e-4)
+
+
+def test_a_campaign_without_obstacles_counts_what_happens_between_the_drones(cli):
+    outcome = cli("campaign", write_mission(swap()), "--flights", 6, "--json", "--no-filter")
+    assert outcome.status == 1 and 0 < outcome.json["contacts"] <= outcome.json["breaches"]
+    near_miss = Outcome(0, 0.5, False, True, 0.1, None, 2, 0.9)
+    assert summarise([near_miss], 2)["failures"] == [
+        {"seed": 0, "contact": False, "aborted": None, "breach": True}
+    ]

@@ -158,12 +158,29 @@ def test_a_script_s_uris_are_matched_with_the_mission_s(cli):
         "with Swarm(['radio://0/80/2M/77', 'radio://1/80/2M/0000000001']) as swarm:\n"
         "    places = swarm.get_estimated_positions()\n"
         "print({uri[-2:]: round(at.x, 1) for uri, at in places.items()})\n"
+        "import subprocess, sys\n"
+        "opening = 'from cflib.crazyflie.swarm import Swarm; Swarm([\"radio://0/8\"]).open_links()'\n"
+        "subprocess.run([sys.executable, '-c', opening])\n"
         "Swarm(['radio://0/80/2M/03']).open_links()\n"
     )
     each = [{"uri": "radio://0/80/2M/01"}]
     outcome = cli("guard", write_mission(swap(), each=each), "who.py", "--sim")
     assert "'01': 0.6" in outcome.out and "'77': -0.6" in outcome.out
     assert outcome.status == 1 and "guards 2 drones" in outcome.err
+    assert "cannot tell which drone radio://0/8 is" in outcome.err
+
+
+@again_if_stalled
+def test_a_script_knows_the_drones_by_the_uris_on_the_command_line(airfield, cli):
+    airfield.set_up(swap())
+    first, second = (each.uri for each in airfield.drones)
+    Path("who.py").write_text(
+        "from cflib.crazyflie.swarm import Swarm\n"
+        f"with Swarm([{second!r}]) as swarm:\n"
+        "    print([round(at.x, 1) for at in swarm.get_estimated_positions().values()])\n"
+    )
+    uris = "--uri", first, "--uri", second
+    assert "[-0.6]" in cli("guard", write_mission(swap()), "who.py", *uris, "--yes").out
 
 
 def test_a_fault_can_name_its_drone(cli):

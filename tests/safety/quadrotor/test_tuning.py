@@ -50,7 +50,10 @@ def commands(chair, tuning):
             (x, 0, 0) + 0.002 * rng.normal(size=3), np.array([0.18 if x > -0.4 else 1.0, 0, 0])
         )
         answers.append(guard.decide(np.array([1.0, 0, 0])).acceleration)
-    return np.array(answers)
+    guard.scene.put(0, Obstacle(chair, max_speed=1.0))  # which is to make room
+    guard.scene.move(0, Pose((-2.2, 0, -0.4)), Motion(np.array([0.8, 0, 0])))
+    guard.decide(np.zeros(3))
+    return np.array([*answers, claims.motions[0, -3:]])
 
 
 @pytest.fixture(scope="module")

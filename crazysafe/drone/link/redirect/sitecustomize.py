@@ -31,6 +31,7 @@ class _Seating:
         self._drones, self._lock = json.loads(_GUARD), threading.Lock()
         self._given: dict[int, str] = {}
         self.opened: dict[Any, int] = {}
+        self._script = os.getpid() if "CRAZYSAFE_SCRIPT" in os.environ else None
 
     def take(self, uri: str, driver: Any = None) -> str:
         """Return the guard's URI."""
@@ -65,6 +66,11 @@ class _Seating:
         if count == 1 and not self.opened:  # a script may try several URIs in turn
             return 0
         free, named = [seat for seat in range(count) if seat not in self._given], self._named(uri)
+        if count > 1 and named is None and os.getpid() != self._script:
+            raise ConnectionError(
+                f"crazysafe cannot tell which drone {uri} is, in a process that the script has "
+                "started: give it as that drone's `uri` in the mission"
+            )
         if free and (named is None or named in free):
             return free[0] if named is None else named
         if named is not None:

@@ -9,10 +9,10 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from crazysafe.constants import PERIOD
-from crazysafe.drone.checklist import Check
+from crazysafe.drone.checklist import Check, judge
 from crazysafe.drone.link.connection import PING_PERIOD
 from crazysafe.drone.link.redirect.crazysafe_uris import dongle_of, drone_of
-from crazysafe.drone.link.telemetry import HEALTH, STATE, STATIONS, Share
+from crazysafe.drone.link.telemetry import HEALTH, STATIONS, Share
 from crazysafe.drone.positioning.tracker import Tracker
 from crazysafe.runs.drone.world import World
 
@@ -20,7 +20,10 @@ _ONE_CHANNEL, _SEVERAL_CHANNELS = 300.0, 200.0
 """Exchanges a second, as Bitcraze measured them on a Crazyradio 2.0 at 2M."""
 _USABLE = 0.9
 """The rest is for packets that are sent again."""
-_SLOW_STATE = 20  # ms: one for each tick
+_ROOMY = 0.85
+"""Of that. Beyond it, what has queued up in a gap arrives late for seconds."""
+_SLOW_STATE = 20
+"""ms: one for each tick. At the usual rate, two drones would fill a dongle."""
 _LEAST_SPARE = 5.0  # packets a second: a script's blocks, all at their slowest
 
 
@@ -57,11 +60,11 @@ def check_uris(world: World, uris: Sequence[str]) -> list[Check]:
     return checks
 
 
-def _traffic(world: World, state_period_ms: int) -> tuple[float, float]:
+def _traffic(world: World) -> tuple[float, float]:
     """Packets a second to one drone, and from it."""
     positioning = world.mission.positioning
     up = 1 / PERIOD + 1 / PING_PERIOD + positioning.is_motion_capture / Tracker.feed_period
-    periods = [state_period_ms, HEALTH.period_ms]
+    periods = [_SLOW_STATE, HEALTH.period_ms]
     periods += [STATIONS.period_ms] * (positioning.system == "lighthouse")
     return up, 1 / PING_PERIOD + sum(1000 / each for each in periods)
 
@@ -70,16 +73,16 @@ def _divide(world: World, dongle: str, uris: list[str], scripted: bool) -> tuple
     count, tunings = len(uris), {drone_of(each).rpartition("/")[0] for each in uris}
     usable = _USABLE * (_ONE_CHANNEL if len(tunings) == 1 else _SEVERAL_CHANNELS)
     on = f"radio {dongle} has {count} drones" + (len(tunings) > 1) * f" on {len(tunings)} channels"
-    for period in (STATE.period_ms, _SLOW_STATE)[scripted:]:
-        up, down = _traffic(world, period)
-        each = max(up, down + _LEAST_SPARE * scripted)
-        finding = f"{on}, which need {count * each:.0f} of its {usable:.0f} packets a second"
-        if count * each <= usable:
-            finding += (period != STATE.period_ms) * f", with states lowered to {1000 // period} Hz"
-            share = Share(period, min(usable / count - down, Share().spare))
-            if all(tuning.endswith("/2M") for tuning in tunings):
-                return Check("Radio", "ok", finding), share
+    up, down = _traffic(world)
+    each = max(up, down + _LEAST_SPARE * scripted)
+    finding = f"{on}, which need {count * each:.0f} of its {usable:.0f} packets a second"
+    finding += f" with states lowered to {1000 // _SLOW_STATE} Hz"
+    if count * each <= usable:
+        share = Share(_SLOW_STATE, min(usable / count - down, Share().spare))
+        if not all(tuning.endswith("/2M") for tuning in tunings):
             return Check("Radio", "warning", finding, "That holds at 2M: set them to it."), share
+        remedy = "Little is left to catch up with after a gap, so another radio would help."
+        return judge("Radio", count * each <= _ROOMY * usable, finding, remedy, "warning"), share
     most, drones = int(_USABLE * _ONE_CHANNEL // each), len(world.members)
     radios = math.ceil(drones / most)
     remedy = (
