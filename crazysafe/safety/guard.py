@@ -49,7 +49,7 @@ class Guard:
         self.dodges = True
         """False while the drone stands on the floor, where a tilt would tip it over."""
         self.makes_room = True
-        """For other drones. False just above the floor, which it must not meet at speed."""
+        """For other drones. False while it is blind, or just above the floor."""
         self.solve: Projection = project
         self.limit_thrust(tuning.max_thrust)
         self._packed = tuning.packed
@@ -128,14 +128,15 @@ class Guard:
         give_way = self._give_way if self.dodges else None
         if give_way:
             apart = give_way.rows(prediction, backup, self._braking, self.margin)
-            aimed = give_way.steered(target, prediction, self.makes_room, status is None)
+            makes_room = self.makes_room and self.is_measured
+            aimed = give_way.steered(target, prediction, makes_room, status is None)
         self.gave_way = aimed is not target
         both = firm = np.concatenate((rows, apart)) if len(apart) else rows
         if self.scene.movers and self.dodges:
             dodge = Dodge(self.tuning, self.scene, prediction, self._backup_limits, self.margin)
             aimed, both = dodge.aside(aimed), np.concatenate((firm, dodge.rows))
             if give_way:
-                give_way.urge += dodge.urge()
+                give_way.press(dodge.urge())
 
         answer = self.solve(aimed, both)
         # What stands still is never given up for what moves, nor another drone for a mover.

@@ -1,5 +1,7 @@
 """`SwarmFilter` in a user's own loop. Safety is judged by where the simulated drones really are."""
 
+import itertools
+
 import numpy as np
 import pytest
 from swarms import fly, ring
@@ -167,12 +169,17 @@ def test_drones_that_are_cornered_by_a_lost_one_keep_clear_of_each_other():
     assert flown.paths[-1, 1:, 2].max() < 0.45  # and they can still come down
 
 
-def test_drones_that_are_all_blind_do_not_flee_from_each_other():
-    swarm, starts = crazysafe.SwarmFilter([], 2), ring(2, 0.4)
-    swarm.filter(starts, np.zeros((2, 3)), np.zeros((2, 3)))
-    unknown = np.full((2, 3), np.nan)
-    commands = [swarm.filter(unknown, unknown, np.zeros((2, 3))).accelerations for _ in range(150)]
-    assert np.abs(commands).max() < 0.01
+@pytest.mark.parametrize("places", [(0, 0.8), (0, 0.5, 1.0)])
+def test_blind_drones_flee_neither_from_each_other_nor_from_one_between_them(places):
+    swarm, ticks = crazysafe.SwarmFilter([], len(places)), itertools.count()
+    starts = np.array([[x, 0, 1.0] for x in places])
+
+    def decide(positions, velocities, nominals):
+        positions[[0, -1]] = np.nan if next(ticks) else positions[[0, -1]]
+        return swarm.filter(positions, velocities, nominals).accelerations
+
+    flown = fly(decide, starts, starts, seconds=4)
+    assert np.abs(flown.paths - starts)[:, [0, -1]].max() < 0.1
 
 
 def test_timestamps_are_judged_for_each_drone():

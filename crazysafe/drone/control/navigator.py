@@ -189,7 +189,8 @@ class Navigator:
 
     def _waits_for_traffic(self) -> bool:
         """Use up one wait, if that may help."""
-        self._waits += self._airspace.has_traffic
+        cost = 1 if self._course.detours else math.ceil(_PATIENCE / _GIVING_WAY)
+        self._waits += cost * self._airspace.has_traffic
         return self._airspace.has_traffic and self._waits <= _MAX_WAITS
 
     def _obstruction(self) -> str | None:

@@ -197,7 +197,8 @@ class Pilot:
             self._led_to = reference.position
         brakes = waiting and phase not in ("standing", "spool-up")
         self.guard.dodges = phase not in ON_FLOOR
-        self.guard.makes_room = phase != "landing" or state.position[2] > self._plan.floor + _LOW
+        is_low = phase == "landing" and state.position[2] < self._plan.floor + _LOW
+        self.guard.makes_room = not (self.blind or is_low)
         decision = self.decision = self.guard.decide(None if brakes else nominal)
         setpoint = self._setpoint(decision, state, reference.heading)
         self.hover.record(setpoint.thrust)

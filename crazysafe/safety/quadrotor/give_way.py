@@ -23,8 +23,8 @@ class GiveWay:
         self._slacks = self._rates = np.empty(0)
         self._outline = np.empty((OUTLINE, 4))
         self._turn, self._largest = np.zeros(1), largest_command(tuning, tuning.max_thrust)
-        self.urge = np.zeros(3)
-        """The velocity at which the drone needs to get away, m/s. Add to it after `steered`."""
+        self._urge = np.zeros(3)
+        """The velocity at which the drone needs to get away, m/s."""
 
     def rows(self, prediction: Array, backup: Array, path: Array, margin: float) -> Array:
         """Up to two for each near drone, given the `path` of braking now."""
@@ -48,11 +48,17 @@ class GiveWay:
             prediction,
             target,
             steered,
-            self.urge,
+            self._urge,
         ):
             return steered
         state = self._turn, self._rows, self._rates, prediction
         return steered if keeps_right and _keep_right(packed, *state, target, steered) else target
+
+    def press(self, urge: Array) -> None:
+        """After `steered`, add the drone's own urge. The sum is no faster than the greater."""
+        most = max(math.hypot(*urge), math.hypot(*self._urge))
+        self._urge += urge
+        self._urge *= most / max(math.hypot(*self._urge), most, 1e-9)
 
     def allows(self, path: Array, leeway: float) -> bool:
         """Whether a backup trajectory keeps inside each face, or no worse than braking."""
@@ -60,7 +66,7 @@ class GiveWay:
 
     def claim(self, path: Array, prediction: Array, margin: float) -> None:
         _trace(self._outline, path, margin)
-        self._neighbours.claim(self._outline, prediction[VELOCITY], self.urge)
+        self._neighbours.claim(self._outline, prediction[VELOCITY], self._urge)
 
 
 @njit("void(f8[:, ::1], f8[:, ::1], f8)", cache=True)
@@ -104,6 +110,9 @@ def _make_room(
     speed = math.sqrt(urge[0] ** 2 + urge[1] ** 2 + urge[2] ** 2)
     if speed < 1e-3:
         return False
+    most = min(faces[:, PRESSING].max(), speed)  # or else it would grow from drone to drone
+    urge *= most / speed
+    speed = most
     lacking = tuning.sidestep_gain * speed
     for axis in range(3):
         own = tuning.sidestep_gain * prediction[AHEAD_VELOCITY, axis] + target[axis]
