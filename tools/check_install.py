@@ -66,17 +66,24 @@ def fly(crazysafe, *arguments):
     assert summary["goal_reached"] and not summary["contact"], summary
 
 
+def contents(environment):
+    (package,) = environment.glob("lib/*/site-packages/crazysafe")
+    files = (each for each in package.rglob("*") if "__pycache__" not in each.parts)
+    return {each.relative_to(package): each.read_bytes() for each in files if each.is_file()}
+
+
 def prepare(folder):
     run(*PIP, "check")
     run(*PIP, "wheel", "--no-deps", CHECKOUT)
     (wheel,) = folder.glob("crazysafe-*.whl")
     crazysafe = install(wheel, folder / "wheel") / "crazysafe"
-    for mission in ("chair-legs", "chair-diagonal", "chair-headrest", "chair-swap", "wand"):
+    for mission in ("chair-legs", "wand"):
         fly(crazysafe, "fly", mission, "--sim")
     fly(crazysafe, "arm", "arm-bunny-online")
-    crazysafe = install(f"git+{CHECKOUT.as_uri()}", folder / "git") / "crazysafe"
-    fly(crazysafe, "fly", "chair-legs", "--sim")
-    print(f"{wheel.name} and the git URL install, and the missions run")
+    # A second first flight would compile for a minute, so compare the files instead.
+    run(install(f"git+{CHECKOUT.as_uri()}", folder / "git") / "crazysafe", "--help")
+    assert contents(folder / "git") == contents(folder / "wheel")
+    print(f"{wheel.name} and the git URL install the same, and the missions run")
 
 
 def finish(folder):

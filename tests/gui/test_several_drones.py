@@ -94,7 +94,7 @@ def test_two_drones_are_shown_in_flight_and_their_breach_is_the_headline(user):
         "drones:\n"
         "  - {name: a, start: [0, 0, 0.2], waypoints: [[0.5, 0, 0.2]]}\n"
         "  - {name: b, start: [0.5, 0.45, 0.2], waypoints: [[0, 0.45, 0.2]]}\n"
-        "separation: {horizontal: 0.6}\n"
+        "separation: {horizontal: 0.6}\nmargin: 0.03\n"
     )
     user.start().open("pass.yaml")
     drawn = user.dashboard.view.drawn
