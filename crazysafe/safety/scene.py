@@ -163,9 +163,7 @@ class Scene:
         """The least barrier at each point, m, up to `cap` so that far barriers cost nothing."""
         least = np.full(len(points), cap)
         for barrier in self.near(points, cap):
-            close = _box_distances(barrier.bounds, points) < cap
-            if close.any():
-                least[close] = np.minimum(least[close], barrier.value(points[close]))
+            np.minimum(least, value_within(barrier, points, cap), out=least)
         for mover in self.movers:
             berth = self._berth(mover) if self._berth else 0.0
             if (close := _box_distances(mover.bounds, points) < cap + berth).any():
@@ -221,6 +219,14 @@ class Scene:
             geometry, count = model.above_floor, model.floor.parts
         solid = (geometry, pose) if len(geometry.vertices) else None
         return _Entry(parts[count:], parts[:count], obstacle, solid, hull)
+
+
+def value_within(barrier: Barrier, points: Array, cap: float) -> Array:
+    """h at the points that are within `cap` of the barrier's bounds, and `cap` at the others."""
+    h, close = np.full(len(points), cap), _box_distances(barrier.bounds, points) < cap
+    if close.any():
+        h[close] = barrier.value(points[close])
+    return h
 
 
 @njit(cache=True)

@@ -27,6 +27,8 @@ class Barrier(Protocol):
     """A bound on how fast h = 0 moves, m/s. At 0, `rate` is not asked for."""
     cost: float = 1.0
     """The work of `value` for one point, in kernel evaluations. Planners budget by it."""
+    is_distance: bool = False
+    """Whether h is the distance itself, from which an arm takes the radius of each sphere."""
 
     def value(self, points: Array) -> Array:
         """h, shape (n,)."""
