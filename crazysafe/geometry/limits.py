@@ -3,6 +3,8 @@
 from crazysafe.errors import InputError
 
 MAX_FILE_BYTES = 1_000_000_000
+MAX_PLACEMENTS = 500_000
+"""Nodes and instances in a scene."""
 MAX_COUNTS = {"triangles": 5_000_000, "points": 10_000_000}
 
 

@@ -6,7 +6,8 @@ from pathlib import Path
 import numpy as np
 
 from crazysafe.errors import InputError
-from crazysafe.geometry.formats.gltf import read_gltf
+from crazysafe.geometry.formats.gltf.scene import read_gltf
+from crazysafe.geometry.formats.markup.collada import read_collada
 from crazysafe.geometry.formats.obj import read_obj
 from crazysafe.geometry.formats.pcd import read_pcd
 from crazysafe.geometry.formats.ply import read_ply
@@ -31,6 +32,7 @@ _READERS: dict[str, Reader] = {
     ".ply": _alone(read_ply),
     ".pcd": _alone(read_pcd),
     ".xyz": _alone(read_xyz),
+    ".dae": _alone(read_collada),
     ".glb": read_gltf,
     ".gltf": read_gltf,
 }
@@ -42,7 +44,7 @@ def load_geometry(
     path: str | Path,
     *,
     units: str | None = None,
-    up: str = "z",
+    up: str | None = None,
     height: float | None = None,
     on_floor: bool = False,
 ) -> Geometry:

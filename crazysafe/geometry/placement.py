@@ -1,6 +1,7 @@
 """From a file's own coordinates to metres and Z-up."""
 
 import math
+from collections.abc import Iterator
 
 import numpy as np
 
@@ -9,9 +10,14 @@ from crazysafe.geometry.shape import Geometry
 
 UNITS = {"m": 1.0, "cm": 0.01, "mm": 0.001, "in": 0.0254}
 """Metres in each unit."""
-# A quarter turn about x, so that nothing is mirrored: (x, y, z) becomes (x, −z, y).
-_ROTATIONS = {"z": np.eye(3), "y": np.array([[1.0, 0, 0], [0, 0, -1], [0, 1, 0]])}
-UP_AXES = tuple(_ROTATIONS)
+# Turns, so that nothing is mirrored: (x, y, z) becomes (x, −z, y), or (−y, −z, x).
+_ROTATIONS = {
+    "z": np.eye(3),
+    "y": np.array([[1.0, 0, 0], [0, 0, -1], [0, 1, 0]]),
+    "x": np.array([[0.0, -1, 0], [0, 0, -1], [1, 0, 0]]),
+}
+UP_AXES = ("z", "y")
+"""Those that a user can choose. Only a file states x."""
 
 PLAUSIBLE_M = (0.05, 10.0)
 """A longest side in this range is taken as metres without being told."""
@@ -25,16 +31,19 @@ def place_geometry(
     geometry: Geometry,
     *,
     units: str | None = None,
-    up: str = "z",
+    up: str | None = None,
     height: float | None = None,
     on_floor: bool = False,
 ) -> Geometry:
     """Turn `up` into +z, scale about the origin to metres, and move only if `on_floor`.
 
-    The scale comes from `height`, the extent along `up` in metres, or else from `units`. With
-    neither, the file must be plausible in metres.
+    The scale comes from `height`, the extent along `up` in metres, or else from `units`, or else
+    from the unit that the file states. With none, the file must be plausible in metres. Without
+    `up`, the axis is the one that the file states, or else z.
     """
     check_placement(units, up, height)
+    notes = (*geometry.notes, *_conventions(geometry, units, up, height))
+    up = up or geometry.up or "z"
     rotation = _ROTATIONS[up]
     scale = _scale(geometry, units, up, height)
     vertices = geometry.vertices @ (scale * rotation.T)
@@ -42,16 +51,16 @@ def place_geometry(
         low, high = vertices.min(axis=0), vertices.max(axis=0)
         vertices -= (*(low + high)[:2] / 2, low[2])
     normals = None if geometry.normals is None else geometry.normals @ rotation.T
-    placed = Geometry(vertices, geometry.faces, normals)
+    placed = Geometry(vertices, geometry.faces, normals, notes=notes)
     _check_limits(placed)
     return placed
 
 
-def check_placement(units: str | None, up: str, height: float | None) -> None:
+def check_placement(units: str | None, up: str | None, height: float | None) -> None:
     """Refuse flags that no geometry could satisfy."""
     if units is not None and units not in tuple(UNITS):
         raise InputError(f"--units must be one of {', '.join(UNITS)}, not {units!r}")
-    if up not in UP_AXES:
+    if up is not None and up not in UP_AXES:
         raise InputError(f"--up must be one of {', '.join(UP_AXES)}, not {up!r}")
     if height is not None and not 0 < height <= SIZE_LIMITS_M[1]:
         raise InputError(
@@ -74,12 +83,37 @@ def likely_units(geometry: Geometry) -> list[str]:
     )
 
 
+def _conventions(
+    geometry: Geometry, units: str | None, up: str | None, height: float | None
+) -> Iterator[str]:
+    """What became of the unit and the up axis that a file states."""
+    if geometry.unit is not None and height is None:
+        stated = f"the file states its unit as {unit_name(geometry.unit)}"
+        if units is None:
+            yield f"{stated}, which is used"
+        elif units != unit_name(geometry.unit):
+            yield f"{stated}; --units {units} is used instead"
+    if geometry.up is not None:
+        if up is None:
+            yield f"the file states that {geometry.up} is up, which is used"
+        elif up != geometry.up:
+            yield f"the file states that {geometry.up} is up; --up {up} is used instead"
+
+
+def unit_name(metres: float) -> str:
+    """The key in `UNITS` of a unit of this length, or else the length."""
+    names = (name for name, unit in UNITS.items() if math.isclose(unit, metres, rel_tol=1e-6))
+    return next(names, f"{metres:.7g} m")
+
+
 def _scale(geometry: Geometry, units: str | None, up: str, height: float | None) -> float:
     if height is not None:
         own_height = float(geometry.extents["xyz".index(up)])
         if own_height <= 1e-9 * geometry.extents.max():
             raise InputError(f"it is flat along {up}, so --height cannot scale it; use --units")
         return height / own_height
+    if units is None and geometry.unit is not None:
+        return geometry.unit
     if units is None and not _within(geometry.extents.max(), PLAUSIBLE_M):
         raise InputError(_implausible(geometry))
     return UNITS[units or "m"]

@@ -30,6 +30,18 @@ def triangulate(vertices: Array, corners: Indices, sizes: Indices) -> Indices:
     return np.concatenate(triangles)
 
 
+def strip(corners: Indices) -> Indices:
+    """The triangles of a strip, all wound as its first."""
+    triangles = np.column_stack([corners[:-2], corners[1:-1], corners[2:]])
+    triangles[1::2] = triangles[1::2, ::-1]
+    return triangles
+
+
+def fan(corners: Indices) -> Indices:
+    """The triangles around the first corner."""
+    return _fans(corners[None])
+
+
 def is_position(points: Array) -> NDArray[np.bool_]:
     """False for each row with NaN, infinity, or a huge number that stands for either."""
     return np.asarray((np.abs(points) < 1e30).all(axis=1))

@@ -20,6 +20,12 @@ class Geometry:
     """Shape (m, 3), rows of `vertices`; empty for a point cloud."""
     normals: Array | None = None
     """A point cloud's normals, shape (n, 3), where its file has them."""
+    unit: float | None = None
+    """The metres in one unit of `vertices`, where a file states that. None once placed."""
+    up: str | None = None
+    """The axis that a file states to be up: "x", "y" or "z". None once placed."""
+    notes: tuple[str, ...] = ()
+    """What the user should be told about how it was read and placed."""
 
     @property
     def is_cloud(self) -> bool:
@@ -84,4 +90,4 @@ class Geometry:
 
     def __reduce__(self) -> tuple[Any, ...]:
         # libigl's tree cannot be pickled; a worker process builds its own.
-        return Geometry, (self.vertices, self.faces, self.normals)
+        return Geometry, (self.vertices, self.faces, self.normals, self.unit, self.up, self.notes)

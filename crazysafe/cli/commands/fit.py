@@ -88,7 +88,7 @@ def command(
         model = fit(
             geometry,
             units=units,
-            up=up or "z",
+            up=up or ("z" if geometry.suffix.lower() in GLTF_SUFFIXES else None),
             height=height,
             on_floor=on_floor,
             radius=radius,
@@ -111,6 +111,8 @@ def command(
         print_json(summary)
     else:
         print_table(rows)
+    for remark in model.geometry.notes:
+        note(f"note: {remark}")
     for warning in model.warnings():
         note(f"warning: {warning}")
     if model.audit.verdict == "failed":

@@ -1,7 +1,8 @@
 """Rows of text as arrays, with the line of the first fault."""
 
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 
 import numpy as np
 
@@ -19,6 +20,18 @@ _CHUNK_ROWS = 50_000
 
 def cut_short(evidence: str) -> InputError:
     return InputError(f"it is cut short: {evidence}")
+
+
+@contextmanager
+def library_errors(kind: str) -> Iterator[None]:
+    """Turn whatever a parser raises on a damaged file of this kind into an `InputError`."""
+    try:
+        yield
+    except InputError:
+        raise
+    except Exception as error:
+        cause = f"{type(error).__name__}: {getattr(error, 'msg', error)}"
+        raise InputError(f"it is not valid {kind} ({cause[:200]})") from error
 
 
 def parse_words(rows: Sequence[str], line_of: LineOf) -> Array:

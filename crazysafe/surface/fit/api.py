@@ -87,7 +87,7 @@ def fit(
     if progress is not None and not callable(progress):
         raise InputError(f"progress must be a function of a stage and a share, not {progress!r}")
     height = None if height is None else as_number(height, "height")
-    placement: Any = {"units": units, "up": up or "z", "height": height, "on_floor": on_floor}
+    placement: Any = {"units": units, "up": up, "height": height, "on_floor": on_floor}
     if isinstance(geometry, str | os.PathLike):
         placed = load_geometry(Path(geometry), **placement)
         if up is None and Path(geometry).suffix.lower() in GLTF_SUFFIXES:

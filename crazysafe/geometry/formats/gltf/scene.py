@@ -8,11 +8,11 @@ import numpy as np
 
 from crazysafe.arrays import Array, Indices
 from crazysafe.errors import InputError
-from crazysafe.geometry.formats.gltf_data import Asset
-from crazysafe.geometry.limits import check_count
-from crazysafe.geometry.polygons import check_corners
+from crazysafe.geometry.formats.assembly import Assembly
+from crazysafe.geometry.formats.gltf.asset import Asset
+from crazysafe.geometry.formats.numbers import library_errors
+from crazysafe.geometry.polygons import fan, strip
 from crazysafe.geometry.shape import Geometry
-from crazysafe.geometry.tidy import tidy_cloud, tidy_mesh
 
 _POINTS, _LINES, _LINE_LOOP, _LINE_STRIP, _TRIANGLES, _STRIP, _FAN = range(7)
 # Extensions that are understood, or that change only how a surface looks.
@@ -20,21 +20,10 @@ _HARMLESS = ("KHR_mesh_quantization", "KHR_materials", "KHR_texture", "EXT_textu
 
 
 def read_gltf(data: bytes, folder: Path) -> Geometry:
-    try:
+    with library_errors("glTF"):
         asset = Asset(data, folder)
         _check_extensions(asset.json)
         return _assemble(asset)
-    except InputError:
-        raise
-    except (
-        LookupError,
-        TypeError,
-        ValueError,
-        AttributeError,
-        ArithmeticError,
-        RecursionError,
-    ) as error:
-        raise InputError(f"it is not valid glTF ({type(error).__name__}: {error})") from error
 
 
 def _check_extensions(root: Any) -> None:
@@ -47,29 +36,13 @@ def _check_extensions(root: Any) -> None:
 
 
 def _assemble(asset: Asset) -> Geometry:
-    parts = [
-        (primitive, transform)
-        for node, transform in _placed_nodes(asset)
-        for primitive in _primitives(asset, node)
-    ]
-    if not parts:
-        raise InputError("its scene has no meshes")
-    vertices, faces = [], []
-    vertex_count = face_count = 0
-    for primitive, transform in parts:
-        local = asset.array(primitive["attributes"]["POSITION"], "VEC3")
-        check_count(vertex_count + len(local), "points")
-        triangles = _triangles(asset, primitive, len(local))
-        if primitive.get("mode") != _POINTS:
-            check_count(face_count := face_count + len(triangles), "triangles")
-            check_corners(local.astype(np.float64), triangles.ravel())
-        is_mirrored = np.linalg.det(transform) < 0
-        faces.append(vertex_count + (triangles[:, ::-1] if is_mirrored else triangles))
-        vertices.append(local @ transform[:3, :3].T + transform[:3, 3])
-        vertex_count += len(local)
-    if face_count == 0:
-        return tidy_cloud(np.concatenate(vertices))
-    return tidy_mesh(np.concatenate(vertices), np.concatenate(faces))
+    assembly = Assembly()
+    for node, transform in _placed_nodes(asset):
+        for primitive in _primitives(asset, node):
+            local = asset.array(primitive["attributes"]["POSITION"], "VEC3").astype(np.float64)
+            triangles = _triangles(asset, primitive, len(local))
+            assembly.add(local, triangles, transform, loose=primitive.get("mode") == _POINTS)
+    return assembly.geometry()
 
 
 def _placed_nodes(asset: Asset) -> Iterator[tuple[Any, Array]]:
@@ -123,11 +96,9 @@ def _triangles(asset: Asset, primitive: Any, vertex_count: int) -> Indices:
     if mode == _TRIANGLES:
         return order.reshape(-1, 3)
     if mode == _STRIP:
-        triangles = np.column_stack([order[:-2], order[1:-1], order[2:]])
-        triangles[1::2] = triangles[1::2, ::-1]
-        return triangles
+        return strip(order)
     if mode == _FAN:
-        return np.column_stack([np.full_like(order[2:], order[0]), order[1:-1], order[2:]])
+        return fan(order)
     starts, ends = {
         _POINTS: (order, order),
         _LINES: (order[::2], order[1::2]),
