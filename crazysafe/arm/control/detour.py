@@ -21,7 +21,7 @@ _ROUNDS = 1200
 _STRIDE = 0.7  # rad
 _RESOLUTION = 0.03  # m that a sphere moves between two checks
 _BATCH = 8
-_SPARE = 0.02  # m of room that a route keeps, away from its ends
+_SPARE = 0.02
 _SHORTCUTS = 40
 
 
@@ -48,53 +48,64 @@ class _Tree:
         return path
 
 
+def free_goals(
+    surroundings: Surroundings,
+    start: Array,
+    goal: Target,
+    tolerance: float,
+    rng: np.random.Generator,
+) -> Generator[None, None, list[Array]]:
+    """A few postures at the goal that keep the margins, the nearest first."""
+    tries = postures(surroundings.guarded.robot.kinematics, goal, start, rng)
+    free, best, most = [], None, -math.inf
+    for q, miss in islice(tries, _GOAL_TRIES):
+        if miss <= tolerance:
+            room = surroundings.room([q])[0]
+            if room > most:
+                best, most = q, room
+            if room >= 0:
+                free.append(q)
+        if len(free) == 2 * _GOALS:
+            break
+        yield
+    if best is None:
+        raise NoRoute("the goal is at the edge of what the arm can reach")
+    if not free:
+        link, other = surroundings.tightest(best)
+        raise NoRoute(
+            f"the goal is blocked: in the best posture found for it, {link} is in {other} "
+            "or too close to it"
+        )
+    return sorted(free, key=lambda q: math.dist(q, start))
+
+
 class Search:
+    """For the first few `goals`. Away from its ends, a route keeps `spare` metres of room."""
+
     def __init__(
-        self, surroundings: Surroundings, start: Array, goal: Target, tolerance: float, seed: int
+        self,
+        surroundings: Surroundings,
+        start: Array,
+        goals: list[Array],
+        rng: np.random.Generator,
+        spare: float = _SPARE,
     ) -> None:
         self._surroundings, self._robot = surroundings, surroundings.guarded.robot
-        self._start, self._goal, self._tolerance = start, goal, tolerance
-        self._rng = np.random.default_rng(seed)
-        self._ends, self._end_rooms = np.array([start]), surroundings.room([start])
+        self._ends, self._rng, self._spare = np.array([start, *goals[:_GOALS]]), rng, spare
+        self._end_rooms = surroundings.room(self._ends)
 
-    def run(self) -> Generator[None, None, list[Array]]:
-        """Postures from the start to one at the goal, to be joined by straight lines."""
-        goals = yield from self._free_goals()
-        self._ends = np.array([self._start, *goals])
-        self._end_rooms = self._surroundings.room(self._ends)
+    def run(self, rounds: int = _ROUNDS) -> Generator[None, None, list[Array]]:
+        """Postures from the start to one of the goals, to be joined by straight lines."""
+        start, *goals = self._ends
         for goal in goals:
-            if np.array_equal((yield from self._advance(self._start, goal)), goal):
-                return [self._start, goal]
-        route = yield from self._connect(_Tree([self._start]), _Tree(goals))
+            if np.array_equal((yield from self._advance(start, goal)), goal):
+                return [start, goal]
+        route = yield from self._connect(_Tree([start]), _Tree(goals), rounds)
         return (yield from self._shorten(route))
 
-    def _free_goals(self) -> Generator[None, None, list[Array]]:
-        """The nearest few of the postures at the goal that keep the margins."""
-        tries = postures(self._robot.kinematics, self._goal, self._start, self._rng)
-        free, best, most = [], None, -math.inf
-        for q, miss in islice(tries, _GOAL_TRIES):
-            if miss <= self._tolerance:
-                room = self._surroundings.room([q])[0]
-                if room > most:
-                    best, most = q, room
-                if room >= 0:
-                    free.append(q)
-            if len(free) == 2 * _GOALS:
-                break
-            yield
-        if best is None:
-            raise NoRoute("the goal is at the edge of what the arm can reach")
-        if not free:
-            link, other = self._surroundings.tightest(best)
-            raise NoRoute(
-                f"the goal is blocked: in the best posture found for it, {link} is in {other} "
-                "or too close to it"
-            )
-        return sorted(free, key=lambda q: math.dist(q, self._start))[:_GOALS]
-
-    def _connect(self, outward: _Tree, inward: _Tree) -> Generator[None, None, list[Array]]:
+    def _connect(self, outward: _Tree, inward: _Tree, rounds: int) -> Generator[None, None, list[Array]]:
         first, second = outward, inward
-        for _ in range(_ROUNDS):
+        for _ in range(rounds):
             around = self._ends[self._rng.integers(2)]
             aim = self._robot.kinematics.random_joints(self._rng, around)
             if (yield from self._grow(first, aim, _STRIDE)):
@@ -124,7 +135,7 @@ class Search:
             batch = line[first : first + _BATCH]
             # The arm has stalled against a margin, so near its ends a route may be as tight.
             gaps = np.linalg.norm(batch[:, None] - self._ends, axis=2)
-            needed = np.minimum((self._end_rooms - 0.002 + 0.03 * gaps).min(axis=1), _SPARE)
+            needed = np.minimum((self._end_rooms - 0.002 + 0.03 * gaps).min(axis=1), self._spare)
             free = self._surroundings.room(batch) >= needed
             yield
             if not free.all():

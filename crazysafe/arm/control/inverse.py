@@ -25,6 +25,12 @@ def postures(
         guess = kinematics.random_joints(rng, near)
 
 
+def unwound(kinematics: Kinematics, q: Array, near: Array) -> Array:
+    """The same posture, or several, with the fewest whole turns from `near` that the limits allow."""
+    fewest = q - kinematics.repeats * math.tau * np.round((q - near) / math.tau)
+    return np.where((fewest >= kinematics.lower) & (fewest <= kinematics.upper), fewest, q)
+
+
 def check_reachable(kinematics: Kinematics, goal: Target, start: Array, tolerance: float) -> None:
     """Refuse a goal that no posture reaches, obstacles aside, and say which part is at fault."""
     miss = _least_miss(kinematics, goal, start, tolerance)
@@ -70,5 +76,4 @@ def _descend(kinematics: Kinematics, goal: Target, q: Array, near: Array) -> tup
         if (stopped := ((q <= lower) & (step < 0)) | ((q >= upper) & (step > 0))).any():
             step = joint_velocity(jacobian * ~stopped, error)
         q = np.clip(q + step, lower, upper)
-    unwound = best - kinematics.repeats * math.tau * np.round((best - near) / math.tau)
-    return np.where((unwound >= lower) & (unwound <= upper), unwound, best), least
+    return unwound(kinematics, best, near), least

@@ -2,11 +2,12 @@
 
 import math
 from collections.abc import Callable, Generator
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 
-from crazysafe.arm.control.detour import NoRoute, Search
+from crazysafe.arm.control.detour import NoRoute, Search, free_goals
+from crazysafe.arm.control.explorer import Explorer
 from crazysafe.arm.control.gaze import Gaze
 from crazysafe.arm.control.reference import LEVER, Reference, Target, joint_velocity
 from crazysafe.arm.control.surroundings import Surroundings
@@ -22,8 +23,10 @@ _SEARCH_SHARE = 3  # pieces of the search in a step
 _CORNER = 0.05  # rad from a corner of a detour at which the arm turns for the next
 _AIMED, _THERE = 0.6, 0.03  # rad, m
 _AT_REST = 0.05  # rad/s
+_LOOKED = 0.03  # rad from the posture of a look
 
 Commands = Generator[Array, None, None]
+Result = TypeVar("Result")
 
 
 class Course(NamedTuple):
@@ -58,12 +61,14 @@ class Navigator:
         course: Course,
         report: Callable[[str], None],
         gaze: Gaze | None = None,
+        explorer: Explorer | None = None,
     ) -> None:
+        self._explorer = explorer
         self._surroundings, self._course, self._report = surroundings, course, report
         self._robot = surroundings.guarded.robot
         self._kinematics = self._robot.kinematics
         self._q, self._velocity, self._elapsed = start, np.zeros_like(start), 0.0
-        self._commands = self._run(gaze)
+        self._commands, self._trail = self._run(gaze), list[Array]()
         self.reference = self._kinematics.link_pose(start)[:3, 3]
         """Where the tip should be now."""
         self.phase = "tracking"
@@ -86,7 +91,7 @@ class Navigator:
     def _run(self, gaze: Gaze | None) -> Commands:
         if gaze:
             yield from self._scout(gaze)
-        yield from self._track()
+        yield from self._track(self._is_blind)
         try:
             while self._miss() > self._course.tolerance:
                 yield from self._go_round()
@@ -103,7 +108,7 @@ class Navigator:
             return
         while True:
             velocity, angle = gaze.turn(*self._kinematics.tip_motion(self._q))
-            if angle < _AIMED or stalled(angle):
+            if angle < _AIMED or stalled(angle) or self._is_blind():
                 break
             yield velocity
         reference = Reference(self._kinematics.link_pose(self._q), goal, speed)
@@ -111,13 +116,13 @@ class Navigator:
         while True:
             pose, jacobian = self._kinematics.tip_motion(self._q)
             miss = math.hypot(*goal.error(pose))
-            if miss < _THERE or (stalled(miss) and time >= reference.duration):
+            if miss < _THERE or (stalled(miss) and time >= reference.duration) or self._is_blind():
                 return
             self.reference = reference.at(time)[0].position
             yield gaze.travel(pose, jacobian, reference.track(time, pose))
             time += PERIOD
 
-    def _track(self) -> Commands:
+    def _track(self, gives_up: Callable[[], bool] = bool) -> Commands:
         """Follow a straight reference from here, to the goal or into a stall."""
         self.phase, (goal, speed, tolerance, _) = "tracking", self._course
         reference = Reference(self._kinematics.link_pose(self._q), goal, speed)
@@ -126,45 +131,82 @@ class Navigator:
             pose, jacobian = self._kinematics.tip_motion(self._q)
             miss = math.hypot(*goal.error(pose))
             arrived = miss <= tolerance / 2 and np.abs(self._velocity).max() < _AT_REST
-            if arrived or (stalled(miss) and time >= reference.duration):
+            if arrived or (stalled(miss) and time >= reference.duration) or gives_up():
                 return
             self.reference = reference.at(time)[0].position
             yield joint_velocity(jacobian, reference.track(time, pose))
             time += PERIOD
 
+    def _is_blind(self) -> bool:
+        """Whether it is time to stop and look."""
+        return bool(self._explorer and self._course.detours and self._explorer.is_hemmed_in(self._q))
+
     def _go_round(self) -> Commands:
         if not self._course.detours:
-            raise NoRoute("the arm has stalled, and detours are off")
+            link, other = self._surroundings.tightest(self._q)
+            raise NoRoute(f"the arm has stalled with {link} nearest to {other}, and detours are off")
         if self.detours == _MOST_DETOURS:
             raise NoRoute(f"the goal was not reached by {_MOST_DETOURS} detours")
-        self.phase, self.detours = "planning", self.detours + 1
-        self._report(f"Stalled {self._shortfall()}; looking for a way round")
+        self.detours += 1
+        if self._is_blind():
+            self._report(f"Unseen space is in the way, {self._shortfall()}; looking at it")
+        else:
+            self._report(f"Stalled {self._shortfall()}; looking for a way round")
+        if self._explorer:
+            route = yield from self._explore(self._explorer)
+        else:
+            route = yield from self._think(self._search)
+        self.phase = "detour"
+        if (yield from self._follow(route, _AT_REST / 10)) and self._miss() > self._course.tolerance / 2:
+            yield from self._track()
+
+    def _search(self) -> Generator[None, None, list[Array]]:
+        (goal, _, tolerance, _), rng = self._course, np.random.default_rng(self.detours)
+        goals = yield from free_goals(self._surroundings, self._q, goal, tolerance, rng)
+        return (yield from Search(self._surroundings, self._q, goals, rng).run())
+
+    def _explore(self, explorer: Explorer) -> Generator[Array, None, list[Array]]:
+        """Look around until there is a route through space that is known to be free."""
+        while True:
+            plan = yield from self._think(lambda: explorer.plan([*self._trail, self._q]))
+            if plan.arrives:
+                return plan.route
+            self.phase = "looking"
+            yield from self._follow(plan.route, _LOOKED)
+
+    def _think(
+        self, begin: Callable[[], Generator[None, None, Result]]
+    ) -> Generator[Array, None, Result]:
+        """Come to rest, and then give a share of each step to some planning."""
+        self.phase = "planning"
         while self._velocity.any():
             yield np.zeros_like(self._q)
-        goal, _, tolerance, _ = self._course
-        search = Search(self._surroundings, self._q, goal, tolerance, self.detours).run()
+        work = begin()
         try:
             while True:
                 for _ in range(_SEARCH_SHARE):
-                    next(search)
+                    next(work)
                 yield np.zeros_like(self._q)
         except StopIteration as stop:
-            route = stop.value
-        self.phase = "detour"
-        for number, corner in enumerate(route[1:], 2):
-            if not (yield from self._approach(corner, number == len(route))):
-                return
-        if self._miss() > tolerance / 2:
-            yield from self._track()
+            return stop.value
 
-    def _approach(self, corner: Array, is_last: bool) -> Generator[Array, None, bool]:
+    def _follow(self, route: list[Array], tolerance: float) -> Generator[Array, None, bool]:
+        """To within `tolerance` radians of its end. False on a stall."""
+        self._trail = route[:1]
+        for number, corner in enumerate(route[1:], 2):
+            if not (yield from self._approach(corner, tolerance if number == len(route) else None)):
+                return False
+            self._trail.append(corner)
+        return True
+
+    def _approach(self, corner: Array, tolerance: float | None) -> Generator[Array, None, bool]:
         """Go straight to a posture, with no sphere faster than the course. False on a stall."""
-        self.reference = self._kinematics.link_pose(corner)[:3, 3]
+        self.reference, is_last = self._kinematics.link_pose(corner)[:3, 3], tolerance is not None
         length = math.dist(self._q, corner)
         rate = self._course.speed * length / max(self._robot.sweep(self._q, corner), 1e-6)
         rate = min(rate, float(self._kinematics.velocity.max()))
         stalled = _Stall(_PROGRESS * min(rate, self._kinematics.velocity.min()))
-        while (gap := math.dist(self._q, corner)) > (_AT_REST / 10 if is_last else _CORNER):
+        while (gap := math.dist(self._q, corner)) > (tolerance or _CORNER):
             if stalled(gap):
                 return is_last and gap < _CORNER
             yield (corner - self._q) * min(rate / gap, 4.0 if is_last else 8.0)

@@ -55,40 +55,96 @@ def rotation_vector(matrix: Array) -> Array:
 
 
 @njit(cache=True)
-def _multiply(left: Array, right: Array, out: Array) -> None:
-    for i in range(4):
-        for j in range(4):
-            out[i, j] = 0.0
-            for k in range(4):
-                out[i, j] += left[i, k] * right[k, j]
+def transforms(bodies: Bodies, q: Array) -> Array:
+    """World from body for the base and every moving body, shape (B + 1, 4, 4)."""
+    out = np.zeros((len(bodies.parents) + 1, 4, 4))
+    _place(bodies, q, out)
+    return out
 
 
 @njit(cache=True)
-def transforms(bodies: Bodies, q: Array) -> Array:
-    """World from body for the base and every moving body, shape (B + 1, 4, 4)."""
+def place_all(
+    bodies: Bodies, postures: Array, owners: Indices, points: Array
+) -> tuple[Array, Array]:
+    """`transforms` and `to_world` for each of the postures."""
+    placed = np.zeros((len(postures), len(bodies.parents) + 1, 4, 4))
+    world = np.empty((len(postures), len(points), 3))
+    for p in range(len(postures)):
+        _place(bodies, postures[p], placed[p])
+        _carry(placed[p], owners, points, world[p])
+    return placed, world
+
+
+@njit(cache=True)
+def _place(bodies: Bodies, q: Array, out: Array) -> None:
+    """Fill `out`, which holds zeros. Each row of a joint's frame is turned about its axis."""
     parents, drivers, slides, origins, axes, gears = bodies
-    out, joint = np.empty((len(parents) + 1, 4, 4)), np.empty((4, 4))
-    out[0] = np.eye(4)
+    for i in range(4):
+        out[0, i, i] = 1.0
     for b in range(len(parents)):
-        shift, motion = axes[b] * (gears[b, 0] * q[drivers[b]] + gears[b, 1]), np.eye(4)
-        if slides[b]:
-            motion[:3, 3] = shift
-        else:
-            motion[:3, :3] = rotation_matrix(shift)
-        _multiply(out[parents[b]], origins[b], joint)
-        _multiply(joint, motion, out[b + 1])
-    return out
+        position = gears[b, 0] * q[drivers[b]] + gears[b, 1]
+        x, y, z = _three(axes[b])
+        c, s = (1.0, 0.0) if slides[b] else (math.cos(position), math.sin(position))
+        for i in range(3):
+            row = out[b + 1, i]
+            for k in range(4):
+                for j in range(4):
+                    row[j] += out[parents[b], i, k] * origins[b, k, j]
+            u, v, w = _three(row)
+            along = u * x + v * y + w * z
+            row[0] = c * u + s * (v * z - w * y) + (1 - c) * along * x
+            row[1] = c * v + s * (w * x - u * z) + (1 - c) * along * y
+            row[2] = c * w + s * (u * y - v * x) + (1 - c) * along * z
+            row[3] += slides[b] * position * along
+        out[b + 1, 3, 3] = 1.0
+
+
+@njit(cache=True, inline="always")
+def _three(values: Array) -> tuple[float, float, float]:
+    return values[0], values[1], values[2]
 
 
 @njit(cache=True)
 def to_world(placed: Array, owners: Indices, points: Array) -> Array:
     """Points fixed to the bodies `owners`, in the world frame. `placed` is from `transforms`."""
     out = np.empty((len(points), 3))
+    _carry(placed, owners, points, out)
+    return out
+
+
+@njit(cache=True)
+def _carry(placed: Array, owners: Indices, points: Array, out: Array) -> None:
     for n in range(len(points)):
+        body, x, y, z = owners[n], points[n, 0], points[n, 1], points[n, 2]
         for i in range(3):
-            out[n, i] = placed[owners[n], i, 3]
-            for j in range(3):
-                out[n, i] += placed[owners[n], i, j] * points[n, j]
+            out[n, i] = placed[body, i, 0] * x + placed[body, i, 1] * y + placed[body, i, 2] * z
+            out[n, i] += placed[body, i, 3]
+
+
+@njit(cache=True)
+def slopes(
+    bodies: Bodies, placed: Array, postures: Indices, owners: Indices, points: Array, ways: Array
+) -> Array:
+    """Rows dᵀ·J: the speed of each of the world `points` along its d in `ways`, by q̇.
+
+    `placed` is from `place_all`, and `postures` says which of them each point belongs to.
+    """
+    parents, drivers, slides, _, axes, gears = bodies
+    out = np.zeros((len(points), drivers.max() + 1))
+    for n in range(len(points)):
+        body, p, u, v, w = owners[n], postures[n], ways[n, 0], ways[n, 1], ways[n, 2]
+        while body:
+            b = body - 1
+            if slides[b]:
+                effort = (u, v, w)
+            else:
+                x, y = points[n, 0] - placed[p, body, 0, 3], points[n, 1] - placed[p, body, 1, 3]
+                z = points[n, 2] - placed[p, body, 2, 3]
+                effort = (y * w - z * v, z * u - x * w, x * v - y * u)
+            for i in range(3):
+                for j in range(3):
+                    out[n, drivers[b]] += gears[b, 0] * effort[i] * placed[p, body, i, j] * axes[b, j]
+            body = parents[b]
     return out
 
 

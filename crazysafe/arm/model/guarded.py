@@ -11,15 +11,18 @@ class Guarded:
     """The points that keep h ≥ 0: the centres of the spheres that move, or the tip alone."""
 
     def __init__(self, robot: Robot, whole_arm: bool) -> None:
-        self.robot, kinematics = robot, robot.kinematics
+        self.robot, self.whole_arm, kinematics = robot, whole_arm, robot.kinematics
         moving = np.flatnonzero(robot.points.bodies)
         self.radius = float(robot.radii[moving].max())
         """The radius for which h must hold: that of the largest sphere that moves."""
-        self.points = Points(robot.points.bodies[moving], robot.points.local[moving])
-        self.links = [robot.links[index] for index in moving]
-        self.whole_arm = whole_arm
-        if not whole_arm:
-            self.points, self.links = kinematics.tip_point, [kinematics.tip]
+        both = zip(robot.points, kinematics.tip_point, strict=True)
+        self.every_point = Points(*map(np.concatenate, both))
+        """All the spheres' centres, and then the tip."""
+        self.rows = moving if whole_arm else np.array([len(robot.radii)])
+        """The guarded ones among them."""
+        self.points = Points(*(each[self.rows] for each in self.every_point))
+        self.radii = np.append(robot.radii, self.radius)[self.rows]
+        self.links = [[*robot.links, kinematics.tip][row] for row in self.rows]
 
     def positions(self, q: Array) -> Array:
         return self.robot.kinematics.positions(q, self.points)

@@ -27,6 +27,15 @@ class Points(NamedTuple):
     local: Array
 
 
+class Placed(NamedTuple):
+    """An arm in each of P postures."""
+
+    bodies: Array
+    """World from body, shape (P, B + 1, 4, 4)."""
+    points: Array
+    """In the world frame, shape (P, n, 3)."""
+
+
 class Kinematics:
     """q holds the joints that move the `tip`, from the base outward.
 
@@ -70,11 +79,30 @@ class Kinematics:
         """The points in the world frame, shape (n, 3)."""
         return frames.to_world(frames.transforms(self._bodies, q), *points)
 
-    def motions(self, q: Array, points: Points) -> tuple[Array, Array]:
-        """The points in the world frame, and their derivatives by q, shape (n, 3, N)."""
-        placed = frames.transforms(self._bodies, q)
-        world = frames.to_world(placed, *points)
-        return world, frames.jacobians(self._bodies, placed, points.bodies, world)[:, :3]
+    def place(self, postures: Array, points: Points) -> Placed:
+        """For postures of shape (P, N)."""
+        return Placed(*frames.place_all(self._bodies, np.ascontiguousarray(postures), *points))
+
+    def tip_poses(self, placed: Placed) -> Array:
+        """World from tip, shape (P, 4, 4)."""
+        body, body_from_link = self.mounts[self.tip]
+        return placed.bodies[:, body] @ body_from_link
+
+    def slopes(
+        self, placed: Placed, points: Points, postures: Indices, rows: Indices, ways: Array
+    ) -> Array:
+        """∂(d·x)/∂q for each x = `placed.points[postures, rows]` and its d in `ways`; (m, N)."""
+        owners, world = points.bodies[rows], placed.points[postures, rows]
+        return frames.slopes(self._bodies, placed.bodies, postures, owners, world, ways)
+
+    def neighbours(self) -> list[tuple[int, int]]:
+        """Each moving body, and the one that it hangs on."""
+        return list(enumerate(self._bodies.parents.tolist(), 1))
+
+    def sample(self, count: int) -> Array:
+        """Postures from all over the joints' ranges, and always the same; shape (count, N)."""
+        middle = np.clip(0.0, self.lower, self.upper)
+        return self.random_joints(np.random.default_rng(0), np.tile(middle, (count, 1)))
 
     def random_joints(self, rng: np.random.Generator, around: Array) -> Array:
         """Within the limits, and within half a turn (or 3.14 m) of `around`."""
@@ -104,7 +132,8 @@ class Kinematics:
 def _driven_joints(description: Description, tip: str) -> list[Joint]:
     by_name = {joint.name: joint for joint in description.joints}
     moving = [joint for joint in description.chain(tip) if joint.kind != "fixed"]
-    names = dict.fromkeys(joint.mimic.joint if joint.mimic else joint.name for joint in moving)
+    leaders = dict.fromkeys(joint.mimic.joint if joint.mimic else joint.name for joint in moving)
+    names = [name for name in leaders if by_name[name].kind != "fixed"]
     if not 1 <= len(names) <= MAX_JOINTS:
         raise InputError(
             f"{len(names)} joints move the link {tip!r}, and an arm needs from 1 to {MAX_JOINTS}"

@@ -1,7 +1,8 @@
 """An arm as the filter sees it: its kinematics, and spheres that cover its links."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
+from functools import cached_property
 from pathlib import Path
 
 import numpy as np
@@ -9,6 +10,7 @@ import numpy as np
 from crazysafe.arm.model.cover import cover, cover_segment
 from crazysafe.arm.model.description import Description, Solid
 from crazysafe.arm.model.kinematics import Kinematics
+from crazysafe.arm.model.own_links import OwnLinks
 from crazysafe.arm.model.solids import triangles
 from crazysafe.arm.model.urdf import read_urdf
 from crazysafe.arrays import Array
@@ -21,18 +23,38 @@ _REMEDY = "`link_radius` under `arm` would cover the arm with tubes instead"
 
 
 class Robot:
-    """`spheres` holds rows of x, y, z and radius in the frame of each link that has any."""
+    """`spheres` holds rows of x, y, z and radius in the frame of each link that has any.
 
-    def __init__(self, kinematics: Kinematics, spheres: dict[str, Array]) -> None:
+    The pairs of links in `exempt` may touch each other.
+    """
+
+    def __init__(
+        self,
+        kinematics: Kinematics,
+        spheres: dict[str, Array],
+        exempt: Collection[frozenset[str]] = (),
+    ) -> None:
         self.kinematics, self.spheres = kinematics, spheres
         self.links = [link for link, rows in spheres.items() for _ in rows]
         """The link of each sphere."""
         rows = np.vstack(list(spheres.values()))
         self.points, self.radii = kinematics.points(self.links, rows[:, :3]), rows[:, 3].copy()
-        rng, middle = np.random.default_rng(0), np.clip(0.0, kinematics.lower, kinematics.upper)
-        heights = [self.centres(kinematics.random_joints(rng, middle))[:, 2] for _ in range(20)]
+        heights = kinematics.place(kinematics.sample(20), self.points).points[..., 2]
         self.lifts = np.ptp(heights, axis=0) > 1e-3
         """Which spheres can change height. The others belong to the mounting on the table."""
+        self._exempt = exempt
+
+    @cached_property
+    def own_links(self) -> OwnLinks:
+        return OwnLinks(self.kinematics, self.links, self.points, self.radii, self._exempt)
+
+    @cached_property
+    def levers(self) -> Array:
+        """For each joint, about the most that a sphere moves when it does, m/rad or m/m."""
+        postures, nudges = self.kinematics.sample(20), 1e-4 * np.eye(len(self.kinematics.joints))
+        here = self.kinematics.place(postures, self.points).points
+        there = [self.kinematics.place(postures + each, self.points).points for each in nudges]
+        return np.maximum(np.linalg.norm(there - here, axis=3).max(axis=(1, 2)) / 1e-4, 0.05)
 
     def centres(self, q: Array) -> Array:
         """Of the spheres in the world frame, shape (n, 3)."""
@@ -40,8 +62,10 @@ class Robot:
 
     def sweep(self, start: Array, end: Array) -> float:
         """About the longest path that a sphere takes on a straight line in joint space, m."""
-        stops = [self.centres(q) for q in np.linspace(start, end, 2 + int(math.dist(start, end)))]
-        return float(np.linalg.norm(np.diff(stops, axis=0), axis=2).max(axis=1).sum())
+        pieces = 1 + int(math.dist(start, end))
+        line = start + np.arange(pieces + 1)[:, None] / pieces * (end - start)
+        stops = self.kinematics.place(line, self.points).points
+        return float(np.sqrt(np.square(stops[1:] - stops[:-1]).sum(axis=2).max(axis=1)).sum())
 
     def skeleton(self, q: Array) -> Array:
         """The origins of the links from the base to the tip, shape (n, 3), for drawing."""

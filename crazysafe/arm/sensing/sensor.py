@@ -8,6 +8,7 @@ from weakref import WeakKeyDictionary
 
 import igl
 import numpy as np
+from numba import njit
 
 from crazysafe.arm.model.robot import Robot
 from crazysafe.arrays import Array, Indices
@@ -20,11 +21,23 @@ _NORMAL_BASE = 0.03  # m; a normal errs as if estimated from points this far apa
 _TREES: WeakKeyDictionary[Geometry, igl.AABB] = WeakKeyDictionary()
 
 
+class View(NamedTuple):
+    """How far each ray got, whether or not it returned a point."""
+
+    pose: Array
+    """World from sensor, shape (4, 4)."""
+    rays: Array
+    """Unit vectors in the sensor's frame, shape (`RAYS`, 3)."""
+    depths: Array
+    """As measured, m."""
+
+
 class Scan(NamedTuple):
     points: Array
     """In the world frame, shape (n, 3)."""
     normals: Array
     """Unit vectors, on the side of the surface that faces the sensor."""
+    view: View | None = None
 
 
 @dataclass(frozen=True)
@@ -45,13 +58,14 @@ class Sensor:
     def __init__(
         self, cone: Cone, robot: Robot, meshes: Sequence[tuple[Geometry, Pose]], seed: int = 0
     ) -> None:
-        self._cone, self._robot, self._meshes = cone, robot, meshes
+        self.cone, self._robot, self._meshes = cone, robot, meshes
         self._rng = np.random.default_rng(seed)
+        self._others = robot.points.bodies != robot.kinematics.tip_point.bodies[0]
 
     def scan(self, q: Array) -> Scan:
         tip = self._robot.kinematics.link_pose(q)
-        origin, rays = tip[:3, 3], self._pattern() @ tip[:3, :3].T
-        ranges, normals = np.full(RAYS, self._cone.range), np.zeros((RAYS, 3))
+        origin, rays = tip[:3, 3], (pattern := self._pattern()) @ tip[:3, :3].T
+        ranges, normals = np.full(RAYS, self.cone.range), np.zeros((RAYS, 3))
         for geometry, pose in self._meshes:
             found, faces = _cast(geometry, pose.to_local(origin), rays @ pose.rotation, ranges)
             nearer = (faces >= 0) & (found < ranges)
@@ -60,32 +74,46 @@ class Sensor:
                 found[nearer],
                 np.cross(b - a, c - a) @ pose.rotation.T,
             )
-        hits = np.flatnonzero(normals.any(axis=1))
-        hits = hits[~self._hidden(q, origin, rays[hits], ranges[hits])]
-        return self._measure(origin, rays[hits], ranges[hits], _unit(normals[hits]))
+        own = self.to_own_links(self._robot.centres(q)[None], origin[None], np.zeros(RAYS, int), rays)
+        hits, depths = np.flatnonzero(normals.any(axis=1) & (ranges <= own)), np.minimum(ranges, own)
+        depths[hits], normals = self._measure(rays[hits], ranges[hits], _unit(normals[hits]))
+        return Scan(origin + depths[hits, None] * rays[hits], normals, View(tip, pattern, depths))
+
+    def to_own_links(self, centres: Array, origins: Array, postures: Indices, rays: Array) -> Array:
+        """How far each ray gets before it meets a link other than the one that carries the sensor.
+
+        `centres` (P, n, 3) and `origins` (P, 3) are for the postures that `postures` counts.
+        """
+        offsets = np.ascontiguousarray(centres[:, self._others] - origins[:, None])
+        beyond = np.einsum("psi,psi->ps", offsets, offsets) - self._robot.radii[self._others] ** 2
+        return _to_spheres(offsets, beyond, postures, rays)
 
     def _pattern(self) -> Array:
         """A Fibonacci spiral, even over the cone's cap."""
         steps = np.arange(RAYS) + self._rng.random()
-        z = 1 - steps / RAYS * (1 - math.cos(self._cone.angle / 2))
+        z = 1 - steps / RAYS * (1 - math.cos(self.cone.angle / 2))
         turn, across = _GOLDEN_ANGLE * steps + self._rng.uniform(0, math.tau), np.sqrt(1 - z * z)
         return np.column_stack((across * np.cos(turn), across * np.sin(turn), z))
 
-    def _hidden(self, q: Array, origin: Array, rays: Array, ranges: Array) -> np.ndarray:
-        """Which rays end behind a link, other than the one that carries the sensor."""
-        robot = self._robot
-        offsets = robot.centres(q) - origin
-        beyond = np.einsum("si,si->s", offsets, offsets) - robot.radii**2
-        others = (robot.points.bodies != robot.kinematics.tip_point.bodies[0]) & (beyond > 0)
-        along = rays @ offsets[others].T
-        return ((along > 0) & (along < ranges[:, None]) & (along**2 > beyond[others])).any(axis=1)
-
-    def _measure(self, origin: Array, rays: Array, ranges: Array, normals: Array) -> Scan:
+    def _measure(self, rays: Array, ranges: Array, normals: Array) -> tuple[Array, Array]:
         normals[np.einsum("ni,ni->n", normals, rays) > 0] *= -1
-        if noise := self._cone.noise:
+        if noise := self.cone.noise:
             ranges = ranges + self._rng.normal(0, noise, len(ranges))
             normals = _unit(normals + self._rng.normal(0, noise / _NORMAL_BASE, normals.shape))
-        return Scan(origin + ranges[:, None] * rays, normals)
+        return ranges, normals
+
+
+@njit(cache=True)
+def _to_spheres(offsets: Array, beyond: Array, postures: Indices, rays: Array) -> Array:
+    """`beyond` is the squared length of a tangent. A sphere around the origin hides nothing."""
+    ranges = np.full(len(rays), np.inf)
+    for n, p in enumerate(postures):
+        for s in range(offsets.shape[1]):
+            along = offsets[p, s, 0] * rays[n, 0] + offsets[p, s, 1] * rays[n, 1]
+            along += offsets[p, s, 2] * rays[n, 2]
+            if along > 0 and along * along > beyond[p, s] > 0:
+                ranges[n] = min(ranges[n], along - math.sqrt(along * along - beyond[p, s]))
+    return ranges
 
 
 def _cast(geometry: Geometry, origin: Array, rays: Array, ranges: Array) -> tuple[Array, Indices]:

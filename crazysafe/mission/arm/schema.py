@@ -13,7 +13,7 @@ from pydantic import (
 
 from crazysafe.errors import InputError
 from crazysafe.mission.files import find_mission, is_arm_mission, read_document
-from crazysafe.mission.schema import Coordinate, Degrees, PlacedModel, Point, Section
+from crazysafe.mission.schema import Coordinate, Degrees, PlacedModel, Point, Room, Section
 
 
 class Arm(Section):
@@ -45,6 +45,9 @@ class SensorEntry(Section):
     noise: Annotated[float, Field(ge=0, le=0.02)] = 0.0
     seed: Annotated[int, Field(ge=0)] = 0
     gaze: bool = True
+    unseen: Literal["solid", "free"] = "solid"
+    shell: Annotated[float, Field(ge=0.02, le=2)] = 0.05
+    free: Annotated[tuple[Room, ...], Field(max_length=100)] = ()
 
 
 class ArmMission(Section):

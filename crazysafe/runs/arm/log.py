@@ -79,7 +79,7 @@ def logged_joints(world: ArmWorld, log: Log) -> Array:
 
 def sightings(world: ArmWorld, log: Log) -> Iterator[Sighting]:
     """Scan again from the logged joints, and train again where the log says that the run did."""
-    perception = world.perception()
+    perception = world.perception(replays=True)
     if perception is None:
         return
     joints, times = logged_joints(world, log), log.columns["t"]

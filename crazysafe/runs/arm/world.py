@@ -7,7 +7,13 @@ from functools import cached_property
 from pathlib import Path
 from typing import Self
 
+import numpy as np
+
+from crazysafe.arm.control.explorer import Explorer
 from crazysafe.arm.control.gaze import Gaze
+from crazysafe.arm.control.hope import Hope
+from crazysafe.arm.control.views import Views
+from crazysafe.arm.sensing.space import Declared, Space
 from crazysafe.arm.control.inverse import check_reachable
 from crazysafe.arm.control.navigator import Course, Navigator
 from crazysafe.arm.control.surroundings import Surroundings
@@ -84,11 +90,16 @@ class ArmWorld(LoadedArmMission):
     def judge(self) -> Judge:
         return Judge(self.robot, self.meshes, self.table)
 
-    def perception(self) -> Perception | None:
-        if self.cone is None or self.mission.sensor is None:
+    def perception(self, replays: bool = False) -> Perception | None:
+        """One that only `replays` scans has no use for the free space."""
+        if self.cone is None or (entry := self.mission.sensor) is None:
             return None
-        sensor = Sensor(self.cone, self.robot, self.meshes, self.mission.sensor.seed)
-        return Perception(sensor, self.guarded, self.mission.gp == "sparse")
+        sensor, space = Sensor(self.cone, self.robot, self.meshes, entry.seed), None
+        if entry.unseen == "solid" and not replays:
+            boxes = np.array([(box.min, box.max) for box in entry.free]).reshape(-1, 2, 3)
+            declared = Declared(self.start, entry.shell, boxes, self.table)
+            space = Space(self.guarded, self.cone, declared, self.mission.margin)
+        return Perception(sensor, self.guarded, self.mission.gp == "sparse", space)
 
     def surroundings(self, perception: Perception | None = None) -> Surroundings:
         """What the arm knows at the start: the models, or else only what it will perceive."""
@@ -97,7 +108,7 @@ class ArmWorld(LoadedArmMission):
             scene.put("table", Plane(2, self.table, 1), is_floor=True)
         if perception:
             perception.inform(scene, self.mission.margin)
-            perception.chart(chart := Scene())
+            chart = perception.chart()
         else:
             for key, (model, (_, pose)) in enumerate(zip(self.models, self.meshes, strict=True)):
                 if model is None:
@@ -117,4 +128,10 @@ class ArmWorld(LoadedArmMission):
         course = Course(self.goal, mission.speed, mission.goal_tolerance, detours)
         looks = filtered and mission.sensor and mission.sensor.gaze
         gaze = Gaze(perception.memory, self.goal.position) if perception and looks else None
-        return Navigator(surroundings, self.start, course, report, gaze)
+        explorer = None
+        if perception and (space := perception.space):
+            hopeful, rng = surroundings.charted(perception.chart(False)), np.random.default_rng(0)
+            hope = Hope(surroundings, hopeful, space, self.goal, mission.goal_tolerance, rng)
+            views = Views(self.guarded, perception.sensor, space)
+            explorer = Explorer(surroundings, space, views, hope, rng)
+        return Navigator(surroundings, self.start, course, report, gaze, explorer)

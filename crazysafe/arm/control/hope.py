@@ -1,0 +1,108 @@
+"""The route that the arm hopes for: clear of all that it has seen, and through little that it has not."""
+
+import math
+from collections.abc import Generator, Iterable
+from contextlib import suppress
+from itertools import pairwise
+
+import numpy as np
+
+from crazysafe.arm.control.detour import NoRoute, Search, free_goals
+from crazysafe.arm.control.inverse import unwound
+from crazysafe.arm.control.reference import Target
+from crazysafe.arm.control.surroundings import THIN_MARGIN, Surroundings
+from crazysafe.arm.sensing.space import Space
+from crazysafe.arrays import Array
+
+Route = list[Array]
+
+_RESOLUTION = 0.04  # m that a sphere moves between two checks
+_SLACK = 0.004  # m of room that a route may lack, since the filter slides
+_DOUBT = 0.05  # m of the way that one sphere in unseen space is worth, at one check
+_SURE_ROUNDS = 120
+_SURE_SPARE, _SPARE = 0.005, 0.015  # m
+
+
+class Hope:
+    """`hopeful` surroundings leave unseen space out, and `known` ones count it as solid."""
+
+    def __init__(
+        self,
+        known: Surroundings,
+        hopeful: Surroundings,
+        space: Space,
+        goal: Target,
+        tolerance: float,
+        rng: np.random.Generator,
+    ) -> None:
+        self._known, self._hopeful, self._space, self._rng = known, hopeful, space, rng
+        self._goal, self._tolerance, self._guarded = goal, tolerance, known.guarded
+        self._robot = known.guarded.robot
+        self.goals: Route = []
+        self.route: Route = []
+        """From where the arm stands to a goal."""
+        self.is_sure = False
+        """Whether all of the route is known to be free."""
+        self._cost = math.inf
+
+    def renew(self, trail: Route) -> Generator[None, None, None]:
+        """The arm has come along `trail`, from the route's start, and may have seen more."""
+        q, old, self._cost, self.is_sure = trail[-1], self.route, math.inf, False
+        yield from self._find_goals(q)
+        routes = [[q, goal] for goal in self.goals]
+        if old:
+            routes += [[q, *old[i:]] for i in range(1, len(old) - 1, 1 + len(old) // 8)]
+            routes.append([*trail[::-1], *old[1:]])
+        yield from self.consider(routes)
+        if self._cost == math.inf:
+            search = Search(self._hopeful, q, self.goals, self._rng, _SPARE)
+            self.route = yield from search.run()
+            self._cost, self.is_sure = self._judge(self.route, -math.inf)
+        rooms = self._known.room(self.goals)
+        if not self.is_sure and (sure := [g for g, r in zip(self.goals, rooms, strict=True) if r >= 0]):
+            with suppress(NoRoute):
+                search = Search(self._known, q, sure, self._rng, _SURE_SPARE)
+                self.route, self.is_sure = (yield from search.run(_SURE_ROUNDS)), True
+
+    def consider(self, routes: Iterable[Route]) -> Generator[None, None, None]:
+        """Take the best of these, if it is better."""
+        for route in routes:
+            cost, is_sure = self._judge(route, -_SLACK)
+            if (not is_sure, cost) < (not self.is_sure, self._cost):
+                self.route, self._cost, self.is_sure = route, cost, is_sure
+            yield
+
+    def forget(self) -> None:
+        """Begin again, with other postures at the goal."""
+        self.goals, self.route = [], []
+
+    def along(self, route: Route) -> Array:
+        """Postures on a route, a few centimetres apart."""
+        lines = [np.array(route[:1])]
+        for start, end in pairwise(route):
+            count = math.ceil(np.linalg.norm((end - start) * self._robot.levers) / _RESOLUTION)
+            lines.append(start + np.arange(1, count + 1)[:, None] / max(count, 1) * (end - start))
+        return np.vstack(lines)
+
+    def _find_goals(self, q: Array) -> Generator[None, None, None]:
+        rooms = self._hopeful.room(self.goals) if self.goals else []
+        goals = [goal for goal, room in zip(self.goals, rooms, strict=True) if room >= 0]
+        if len(goals) < min(3, len(self.goals)) or not goals:
+            try:
+                goals += yield from free_goals(self._hopeful, q, self._goal, self._tolerance, self._rng)
+            except NoRoute:
+                if not goals:
+                    raise
+        goals = [unwound(self._robot.kinematics, goal, q) for goal in goals]
+        self.goals = sorted(goals, key=lambda goal: np.linalg.norm((goal - q) * self._robot.levers))
+
+    def _judge(self, route: Route, needed: float) -> tuple[float, bool]:
+        """Its cost, which is infinite if it meets what was seen, and whether all of it was seen."""
+        postures = self.along(route)
+        rooms = self._hopeful.room(postures)
+        if rooms.min() < min(needed, rooms[0] + needed):
+            return math.inf, False
+        centres = self._robot.kinematics.place(postures, self._guarded.points).points
+        h = self._space.unseen.value(centres.reshape(-1, 3)).reshape(len(postures), -1)
+        unseen = int((h - self._guarded.radii < THIN_MARGIN - _SLACK).sum())
+        return _RESOLUTION * len(postures) + _DOUBT * unseen, not unseen
