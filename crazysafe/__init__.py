@@ -7,6 +7,7 @@ import importlib
 from typing import TYPE_CHECKING, Any
 
 from crazysafe.errors import CrazysafeError, InputError
+from crazysafe.numba_cache import provide_cache
 
 if TYPE_CHECKING:
     from crazysafe.safety.filter import SafetyFilter
@@ -41,6 +42,8 @@ _HOMES = {
     "fit": "surface.fit.api",
     "load_model": "surface.model_file",
 }
+
+provide_cache()
 
 
 def __getattr__(name: str) -> Any:

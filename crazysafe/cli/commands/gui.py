@@ -25,6 +25,7 @@ def command(
         from crazysafe.gui.app import run
     except ImportError as error:
         raise CrazysafeError(
-            f"Qt cannot be loaded ({error}); install the libraries that docs/gui.md lists"
+            f"Qt cannot be loaded ({error}); install the libraries that docs/gui.md lists, "
+            "or on Linux on ARM the system's own PyQt5"
         ) from error
     run(path)
