@@ -20,6 +20,7 @@ from crazysafe.text import LineError, excerpt, naming, read_text, with_decimal_p
 
 _MAX_BYTES = 500_000_000  # about seven hours of flight
 _LONGEST_NAME = 40
+_EXCEL_HINT = re.compile(r'[ ]*"?sep=(.)[^\n]{0,200}', re.IGNORECASE)
 _LIKE_NUMBER = re.compile(r"\s*([-+(.]*\d|(nan|inf)$)", re.IGNORECASE)
 
 
@@ -76,7 +77,10 @@ def read_about(folder: Path) -> dict[str, Any]:
 def _read_table(path: Path) -> tuple[list[str], dict[int, list[str]]]:
     """The header, and the rows by line number. A spreadsheet may have changed the separator."""
     text = read_text(path, _MAX_BYTES)
+    if hint := _EXCEL_HINT.match(text):
+        text = text[hint.end() :]
     separator = max(",;\t", key=text.lstrip().partition("\n")[0].count)
+    separator = hint[1] if hint and hint[1] in text[:1000] else separator
     reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True)
     with naming(path):
         try:

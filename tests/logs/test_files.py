@@ -57,6 +57,8 @@ def test_somebody_elses_folder_is_left_alone(tmp_path):
         PLAIN.encode(),
         PLAIN.encode() + b"0.04,1",
         PLAIN.rstrip().encode(),
+        f"sep=,\r\n{PLAIN}".encode("utf-8-sig"),
+        f"sep=|\n{PLAIN}".replace(",", "|").encode(),
         PLAIN.replace("t,x", "T, X").replace("\n", ",,\n").encode(),
         PLAIN.replace("\n", "\r\n\r\n").encode("utf-16"),
         PLAIN.replace(",", ";").replace(".", ",").replace("nan", "").encode("utf-8-sig"),
