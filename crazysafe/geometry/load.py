@@ -2,78 +2,73 @@
 
 from collections.abc import Callable
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
 from crazysafe.errors import InputError
+from crazysafe.geometry.formats.clouds.columns import Choice
+from crazysafe.geometry.formats.clouds.las import read_las
+from crazysafe.geometry.formats.clouds.pcd import read_pcd
+from crazysafe.geometry.formats.clouds.splat_files import read_splat, read_spz
+from crazysafe.geometry.formats.clouds.xyz import read_xyz
 from crazysafe.geometry.formats.gltf.scene import read_gltf
 from crazysafe.geometry.formats.markup.collada import read_collada
+from crazysafe.geometry.formats.markup.three_mf import read_3mf
 from crazysafe.geometry.formats.obj import read_obj
-from crazysafe.geometry.formats.pcd import read_pcd
+from crazysafe.geometry.formats.off import read_off
 from crazysafe.geometry.formats.ply import read_ply
 from crazysafe.geometry.formats.stl import read_stl
-from crazysafe.geometry.formats.xyz import read_xyz
 from crazysafe.geometry.limits import MAX_FILE_BYTES
-from crazysafe.geometry.placement import check_placement, place_geometry
+from crazysafe.geometry.placement import Placement
 from crazysafe.geometry.shape import Geometry
 from crazysafe.text import naming, read_bytes
 
-Reader = Callable[[bytes, Path], Geometry]
-"""From a file's content, and its folder for the files that it names."""
-
-
-def _alone(read: Callable[[bytes], Geometry]) -> Reader:
-    return lambda data, folder: read(data)
-
-
-_READERS: dict[str, Reader] = {
-    ".obj": _alone(read_obj),
-    ".stl": _alone(read_stl),
-    ".ply": _alone(read_ply),
-    ".pcd": _alone(read_pcd),
-    ".xyz": _alone(read_xyz),
-    ".dae": _alone(read_collada),
-    ".glb": read_gltf,
-    ".gltf": read_gltf,
+GLTF_SUFFIXES = (".glb", ".gltf")
+TABLE_SUFFIXES = (".xyz", ".asc", ".txt", ".csv", ".pts")
+_ARCHIVES = (".3mf", ".spz")
+_READERS: dict[str, Callable[[bytes], Geometry]] = {
+    ".obj": read_obj,
+    ".stl": read_stl,
+    ".ply": read_ply,
+    ".off": read_off,
+    ".dae": read_collada,
+    ".3mf": read_3mf,
+    ".pcd": read_pcd,
+    ".las": read_las,
+    ".laz": read_las,
+    ".splat": read_splat,
+    ".spz": read_spz,
 }
-SUFFIXES = tuple(_READERS)
-GLTF_SUFFIXES = tuple(suffix for suffix, read in _READERS.items() if read is read_gltf)
+"""The formats that need nothing but the file's content."""
+SUFFIXES = (*_READERS, *GLTF_SUFFIXES, *TABLE_SUFFIXES)
 
 
-def load_geometry(
-    path: str | Path,
-    *,
-    units: str | None = None,
-    up: str | None = None,
-    height: float | None = None,
-    on_floor: bool = False,
-) -> Geometry:
-    """Read a file and place it in metres, Z-up; see `place_geometry` for the options."""
-    check_placement(units, up, height)
-    geometry = read_geometry(path)
+def load_geometry(path: str | Path, *, columns: Choice | None = None, **options: Any) -> Geometry:
+    """Read a file and place it in metres, Z-up. `options` are the fields of `Placement`."""
+    placement = Placement(**options)
+    geometry = read_geometry(path, columns)
     with naming(path):
-        return place_geometry(geometry, units=units, up=up, height=height, on_floor=on_floor)
+        return placement.apply(geometry)
 
 
-def read_geometry(path: str | Path) -> Geometry:
-    """Read the whole of a file, in its own units and axes."""
+def read_geometry(path: str | Path, columns: Choice | None = None) -> Geometry:
+    """Read the whole of a file, in its own units and axes. `columns` are a table's x, y and z."""
     path = Path(path)
-    data = read_bytes(path, MAX_FILE_BYTES)
+    data, suffix = read_bytes(path, MAX_FILE_BYTES), path.suffix.lower()
     # Files hold NaN and huge values, which are dropped or refused once parsed.
     with naming(path), np.errstate(all="ignore"):
-        read = _reader(path)
-        _check_content(data[:200])
-        return read(data, path.parent)
+        if suffix not in SUFFIXES:
+            raise InputError(f"its name must end in one of {', '.join(SUFFIXES)}; export it as one")
+        _check_content(data[:200], suffix)
+        if suffix in TABLE_SUFFIXES:
+            return read_xyz(data, columns)
+        if columns is not None:
+            raise InputError(f"--columns is only for a table: {', '.join(TABLE_SUFFIXES)}")
+        return read_gltf(data, path.parent) if suffix in GLTF_SUFFIXES else _READERS[suffix](data)
 
 
-def _reader(path: Path) -> Reader:
-    suffix = path.suffix.lower()
-    if suffix not in SUFFIXES:
-        raise InputError(f"its name must end in one of {', '.join(SUFFIXES)}; export it as one")
-    return _READERS[suffix]
-
-
-def _check_content(start: bytes) -> None:
+def _check_content(start: bytes, suffix: str) -> None:
     """Name the usual results of a download that went wrong."""
     if not start:
         raise InputError("it is empty")
@@ -81,5 +76,5 @@ def _check_content(start: bytes) -> None:
         raise InputError("it is a Git LFS pointer, not the geometry; run `git lfs pull`")
     if start.lstrip().lower().startswith((b"<!doctype html", b"<html")):
         raise InputError("it is a web page, not the geometry; download the raw file")
-    if start.startswith((b"PK\x03\x04", b"\x1f\x8b\x08")):
+    if start.startswith((b"PK\x03\x04", b"\x1f\x8b\x08")) and suffix not in _ARCHIVES:
         raise InputError("it is a compressed archive; unpack it first")

@@ -1,12 +1,15 @@
 """From a file's own coordinates to metres and Z-up."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
 from crazysafe.errors import InputError
 from crazysafe.geometry.shape import Geometry
+from crazysafe.geometry.trim import cropped, without_strays
 
 UNITS = {"m": 1.0, "cm": 0.01, "mm": 0.001, "in": 0.0254}
 """Metres in each unit."""
@@ -27,45 +30,79 @@ MAX_COORDINATE_M = 100.0
 _TYPICAL_M = 1.0
 
 
-def place_geometry(
-    geometry: Geometry,
-    *,
-    units: str | None = None,
-    up: str | None = None,
-    height: float | None = None,
-    on_floor: bool = False,
-) -> Geometry:
-    """Turn `up` into +z, scale about the origin to metres, and move only if `on_floor`.
+@dataclass(frozen=True)
+class Placement:
+    """The flags of `crazysafe fit` that change the geometry, in the order in which they act."""
 
-    The scale comes from `height`, the extent along `up` in metres, or else from `units`, or else
-    from the unit that the file states. With none, the file must be plausible in metres. Without
-    `up`, the axis is the one that the file states, or else z.
-    """
-    check_placement(units, up, height)
-    notes = (*geometry.notes, *_conventions(geometry, units, up, height))
-    up = up or geometry.up or "z"
-    rotation = _ROTATIONS[up]
-    scale = _scale(geometry, units, up, height)
-    vertices = geometry.vertices @ (scale * rotation.T)
-    if on_floor:
-        low, high = vertices.min(axis=0), vertices.max(axis=0)
-        vertices -= (*(low + high)[:2] / 2, low[2])
-    normals = None if geometry.normals is None else geometry.normals @ rotation.T
-    placed = Geometry(vertices, geometry.faces, normals, notes=notes)
-    _check_limits(placed)
-    return placed
+    drop_strays: bool = False
+    up: str | None = None
+    """Becomes +z. By default the axis that the file states, or else z."""
+    units: str | None = None
+    """By default the unit that the file states. With none, it must be plausible in metres."""
+    height: float | None = None
+    """The extent along `up`, in metres. It sets the scale in place of a unit."""
+    crop: Sequence[float] | None = None
+    """The lowest and the highest corner of the box to keep, in metres with z up."""
+    on_floor: bool = False
+
+    def __post_init__(self) -> None:
+        if self.units is not None and self.units not in tuple(UNITS):
+            raise InputError(f"--units must be one of {', '.join(UNITS)}, not {self.units!r}")
+        if self.up is not None and self.up not in UP_AXES:
+            raise InputError(f"--up must be one of {', '.join(UP_AXES)}, not {self.up!r}")
+        if self.height is not None and not 0 < self.height <= SIZE_LIMITS_M[1]:
+            raise InputError(
+                f"--height is in metres, above 0 and at most {SIZE_LIMITS_M[1]:g}, "
+                f"not {self.height:g}"
+            )
+        if self.crop is not None and not np.all(np.less(self.crop[:3], self.crop[3:])):
+            raise InputError(
+                "--crop is XMIN YMIN ZMIN XMAX YMAX ZMAX, with each minimum below its maximum, "
+                f"not {' '.join(f'{each:g}' for each in self.crop)}"
+            )
+
+    def apply(self, geometry: Geometry) -> Geometry:
+        """In metres with z up. It is scaled about the origin, and moved only by `on_floor`."""
+        notes = [*geometry.notes, *_conventions(geometry, self.units, self.up, self.height)]
+        up = self.up or geometry.up or "z"
+        if self.drop_strays:
+            geometry, note = without_strays(geometry, self._rough_scale(geometry, up))
+            notes.append(note)
+        rotation, scale = _ROTATIONS[up], self._scale(geometry, up)
+        normals = None if geometry.normals is None else geometry.normals @ rotation.T
+        placed = Geometry(geometry.vertices @ (scale * rotation.T), geometry.faces, normals)
+        if self.crop is not None:
+            placed = cropped(placed, np.reshape(self.crop, (2, 3)))
+            notes.append("what --crop left out is no obstacle: keep the robot inside the box")
+        if self.height is None and self.units is None and geometry.unit is None:
+            _check_plausible(placed if self.crop is not None else geometry)
+        if self.on_floor:
+            shift = np.array([*placed.bounds.mean(axis=0)[:2], placed.bounds[0, 2]])
+            placed = replace(placed, vertices=placed.vertices - shift)
+            if self.crop is not None:
+                notes.append(
+                    "--on-floor then moved it by ({:.3f}, {:.3f}, {:.3f})".format(*0 - shift)
+                )
+        _check_limits(placed)
+        return placed.noting(*notes)
+
+    def _scale(self, geometry: Geometry, up: str) -> float:
+        if self.height is None:
+            return UNITS[self.units] if self.units else geometry.unit or 1.0
+        own_height = float(geometry.extents["xyz".index(up)])
+        if own_height <= 1e-9 * geometry.extents.max():
+            raise InputError(f"it is flat along {up}, so --height cannot scale it; use --units")
+        return self.height / own_height
+
+    def _rough_scale(self, geometry: Geometry, up: str) -> float:
+        """The scale, were the outermost points not there."""
+        core = np.quantile(geometry.vertices, [0.02, 0.98], axis=0)
+        return self._scale(replace(geometry, vertices=core), up)
 
 
-def check_placement(units: str | None, up: str | None, height: float | None) -> None:
-    """Refuse flags that no geometry could satisfy."""
-    if units is not None and units not in tuple(UNITS):
-        raise InputError(f"--units must be one of {', '.join(UNITS)}, not {units!r}")
-    if up is not None and up not in UP_AXES:
-        raise InputError(f"--up must be one of {', '.join(UP_AXES)}, not {up!r}")
-    if height is not None and not 0 < height <= SIZE_LIMITS_M[1]:
-        raise InputError(
-            f"--height is in metres, above 0 and at most {SIZE_LIMITS_M[1]:g}, not {height:g}"
-        )
+def place_geometry(geometry: Geometry, **options: Any) -> Geometry:
+    """`options` are the fields of `Placement`."""
+    return Placement(**options).apply(geometry)
 
 
 def likely_units(geometry: Geometry) -> list[str]:
@@ -106,28 +143,17 @@ def unit_name(metres: float) -> str:
     return next(names, f"{metres:.7g} m")
 
 
-def _scale(geometry: Geometry, units: str | None, up: str, height: float | None) -> float:
-    if height is not None:
-        own_height = float(geometry.extents["xyz".index(up)])
-        if own_height <= 1e-9 * geometry.extents.max():
-            raise InputError(f"it is flat along {up}, so --height cannot scale it; use --units")
-        return height / own_height
-    if units is None and geometry.unit is not None:
-        return geometry.unit
-    if units is None and not _within(geometry.extents.max(), PLAUSIBLE_M):
-        raise InputError(_implausible(geometry))
-    return UNITS[units or "m"]
-
-
-def _implausible(geometry: Geometry) -> str:
+def _check_plausible(geometry: Geometry) -> None:
     longest = geometry.extents.max()
+    if _within(longest, PLAUSIBLE_M):
+        return
     options = [
         f"--units {name} (longest side {longest * UNITS[name]:.3g} m)"
         for name in likely_units(geometry)[:2]
     ]
     advice = f"You probably need {' or '.join(options)}. " if options else ""
     override = ", and --units m accepts it as it is" if _within(longest, SIZE_LIMITS_M) else ""
-    return (
+    raise InputError(
         f"read as metres it is {_size(geometry)}, which is implausible. {advice}"
         f"--height METRES scales it to a known height{override}"
     )
@@ -138,7 +164,7 @@ def _check_limits(placed: Geometry) -> None:
         low, high = SIZE_LIMITS_M
         raise InputError(
             f"it would be {_size(placed)}, and the longest side must be from {low:g} to "
-            f"{high:g} m; check --units, --up and --height"
+            f"{high:g} m; check --units, --up and --height, or use --crop"
         )
     reach = np.abs(placed.bounds).max()
     if reach > MAX_COORDINATE_M:

@@ -1,6 +1,6 @@
 """A mesh or a point cloud, and the exact distance to it."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
@@ -39,6 +39,9 @@ class Geometry:
     @property
     def extents(self) -> Array:
         return self.bounds[1] - self.bounds[0]
+
+    def noting(self, *notes: str) -> "Geometry":
+        return replace(self, notes=(*self.notes, *notes))
 
     def closest(self, points: ArrayLike) -> tuple[Array, Array]:
         """The unsigned distance from each point to the geometry, and the nearest point on it."""

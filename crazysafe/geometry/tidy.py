@@ -26,13 +26,34 @@ def tidy_mesh(vertices: Array, faces: Indices) -> Geometry:
 
 
 def tidy_cloud(points: Array, normals: Array | None = None) -> Geometry:
-    """Drop repeated points, and the NaN and infinite ones by which scanners mark no return."""
+    """Drop repeated points, and those by which scanners mark no return: NaN, infinite or zero."""
     check_count(len(points), "points")
     rows = np.flatnonzero(is_position(points))
-    rows = rows[_distinct(points[rows])[0]]
+    first, places = _distinct(points[rows])
+    rows, notes = rows[first], []
+    is_zero, repeats = ~points[rows].any(axis=1), np.bincount(places)
+    if is_zero.any() and _are_invalid(int(repeats[is_zero][0]), points[rows], repeats[~is_zero]):
+        rows = rows[~is_zero]
+        notes.append(f"{repeats[is_zero][0]:,} points at (0, 0, 0) are dropped as invalid returns")
     if len(rows) < 3:
         raise InputError(f"it has no faces and {len(rows)} usable points, which is not a shape")
-    return Geometry(points[rows] + 0.0, normals=None if normals is None else _unit(normals[rows]))
+    normals = None if normals is None else _unit(normals[rows])
+    return Geometry(points[rows] + 0.0, normals=normals, notes=tuple(notes))
+
+
+def _are_invalid(zeros: int, distinct: Array, repeats: Indices) -> bool:
+    """Whether the origin is repeated far more than other points, or more and stands apart.
+
+    A corner of an object may lie there too, listed once for each face that meets at it.
+    """
+    from scipy.spatial import KDTree
+
+    usual = float(repeats.mean()) if len(repeats) else 0.0
+    if zeros > 16 * usual or zeros < 1.9 * usual:
+        return zeros > 16 * usual
+    probes = np.vstack([np.zeros(3), distinct[:: 1 + len(distinct) // 1000]])
+    gaps = KDTree(distinct, balanced_tree=False).query(probes, [2])[0][:, 0]
+    return bool(usual < 1.5 and gaps[0] > 4 * np.median(gaps))
 
 
 def _distinct(rows: NDArray) -> tuple[Indices, Indices]:

@@ -35,4 +35,5 @@ def wants_saving(parent: QWidget, name: str) -> bool | None:
 
 def _filter(suffixes: Iterable[str]) -> str:
     names = ", ".join(suffix[1:].upper() for suffix in suffixes)
+    names = names if len(names) < 30 else "Files that can be read"
     return f"{names} ({' '.join(f'*{suffix} *{suffix.upper()}' for suffix in suffixes)})"

@@ -32,7 +32,7 @@ class Window(QWidget):
         self.setLayout(column(self.banner, (self.pages, 1), margin=10))
         self._connect()
 
-    def open(self, path: Path) -> None:
+    def open(self, path: Path, csv_is_cloud: bool = False) -> None:
         """A log, a mesh, a model or a mission, by its suffix."""
         if self.dashboard.live.process:
             return
@@ -41,7 +41,7 @@ class Window(QWidget):
         self.dashboard.loader.cancel()
         self.dashboard.timeline.pause()
         try:
-            self._open(path)
+            self._open(path, csv_is_cloud)
         except CrazysafeError as error:
             self.banner.tell(str(error))
 
@@ -71,9 +71,9 @@ class Window(QWidget):
     def dropEvent(self, event: QDropEvent) -> None:  # type: ignore[override]
         self.open(Path(event.mimeData().urls()[0].toLocalFile()))
 
-    def _open(self, path: Path) -> None:
+    def _open(self, path: Path, csv_is_cloud: bool) -> None:
         suffix = path.suffix.lower()
-        if suffix == ".csv":
+        if suffix == ".csv" and not csv_is_cloud:
             self.dashboard.open_log(path)
             self.setCursor(Qt.CursorShape.BusyCursor)
         elif suffix in SUFFIXES:
@@ -104,7 +104,9 @@ class Window(QWidget):
 
     def _connect(self) -> None:
         launcher, importer, dashboard = self.launcher, self.importer, self.dashboard
-        for source in (launcher.library.chosen, launcher.editor.mesh_wanted, importer.flown):
+        for source in (launcher.library.mesh_wanted, launcher.editor.mesh_wanted):
+            source.connect(lambda path: self.open(path, csv_is_cloud=True))
+        for source in (launcher.library.chosen, importer.flown):
             source.connect(self.open)
         for source in (launcher.failed, dashboard.failed):
             source.connect(self.banner.tell)

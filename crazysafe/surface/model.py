@@ -105,8 +105,12 @@ class Model:
         }
 
     def warnings(self) -> list[str]:
-        """What a user should hear about a fit that is safe but coarse, or rests on a scan."""
-        warnings, worst = self.audit.coverage.warnings(self.geometry), self.audit.worst_loss
+        """What a user should hear about a fit that is safe but coarse, or rests on a scan.
+
+        A model that was just fitted also tells what was assumed or dropped on the way.
+        """
+        warnings = [*self.geometry.notes, *self.audit.coverage.warnings(self.geometry)]
+        worst = self.audit.worst_loss
         if worst is not None and worst > _COARSE_LOSS:
             warnings.append(
                 f"the barrier stands up to {1000 * worst:.0f} mm too far out, "

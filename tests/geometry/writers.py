@@ -133,7 +133,13 @@ def xyz(points):
     return rows(points).encode()
 
 
+def off(vertices, polygons):
+    faces = "".join(f"{len(each)} {' '.join(map(str, each))}\n" for each in polygons)
+    return f"OFF\n{len(vertices)} {len(polygons)} 0\n{rows(vertices)}{faces}".encode()
+
+
 MESHES = {
+    "mesh.off": off,
     "mesh.obj": obj,
     "text.stl": stl_text,
     "binary.stl": stl_binary,

@@ -1,5 +1,6 @@
 """`crazysafe fit`: a mesh becomes an audited model file."""
 
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Literal
 
@@ -11,7 +12,7 @@ from crazysafe.files import check_writable
 if TYPE_CHECKING:
     from crazysafe.surface.model import Model
 
-_PAPER = "Paper recipe"
+_PAPER, _SCANS = "Paper recipe", "Scans"
 
 
 def command(
@@ -23,7 +24,8 @@ def command(
         Literal["m", "cm", "mm", "in"] | None, typer.Option(help="The file's unit of length.")
     ] = None,
     up: Annotated[
-        Literal["z", "y"] | None, typer.Option(help="The file's upward axis; z by default.")
+        Literal["z", "y"] | None,
+        typer.Option(help="The file's upward axis; z unless it states one."),
     ] = None,
     height: Annotated[
         float | None, typer.Option(metavar="METRES", help="Scale the object to this height.")
@@ -31,6 +33,30 @@ def command(
     on_floor: Annotated[
         bool, typer.Option("--on-floor", help="Centre the footprint on the origin, at z = 0.")
     ] = False,
+    crop: Annotated[
+        tuple[float, float, float, float, float, float] | None,
+        typer.Option(
+            metavar="XMIN YMIN ZMIN XMAX YMAX ZMAX",
+            help="Keep only this box: in metres with z up, before --on-floor moves anything.",
+            rich_help_panel=_SCANS,
+        ),
+    ] = None,
+    drop_strays: Annotated[
+        bool,
+        typer.Option(
+            "--drop-strays",
+            help="Leave out points and scraps that float apart from the rest.",
+            rich_help_panel=_SCANS,
+        ),
+    ] = False,
+    columns: Annotated[
+        tuple[str, str, str] | None,
+        typer.Option(
+            metavar="X Y Z",
+            help="A table's columns of the position, by name or by number from 1.",
+            rich_help_panel=_SCANS,
+        ),
+    ] = None,
     radius: Annotated[
         float, typer.Option(metavar="METRES", help="The robot's radius, propellers included.")
     ] = 0.07,
@@ -75,7 +101,7 @@ def command(
     as_json: JsonFlag = False,
 ) -> None:
     """Fit a barrier to an obstacle, and prove that it encloses the obstacle."""
-    from crazysafe.geometry.load import GLTF_SUFFIXES
+    from crazysafe.geometry.load import GLTF_SUFFIXES, load_geometry
     from crazysafe.surface.fit.api import fit
     from crazysafe.surface.model_format import check_model_name
     from crazysafe.surface.zero_surface import chamfer, describe_chamfer, zero_surface
@@ -84,13 +110,22 @@ def command(
     check_model_name(output)
     if up is None and geometry.suffix.lower() in GLTF_SUFFIXES:
         note("note: glTF files are normally Y-up; add --up y if the height looks wrong")
+    placed = load_geometry(
+        geometry,
+        columns=columns,
+        units=units,
+        up=up,
+        height=height,
+        on_floor=on_floor,
+        crop=crop,
+        drop_strays=drop_strays,
+    )
+    for remark in placed.notes:
+        note(f"note: {remark}")
     with progress_bars() as progress:
         model = fit(
-            geometry,
-            units=units,
-            up=up or ("z" if geometry.suffix.lower() in GLTF_SUFFIXES else None),
-            height=height,
-            on_floor=on_floor,
+            replace(placed, notes=()),
+            units="m",
             radius=radius,
             recipe=recipe,
             kernel=kernel,
@@ -111,8 +146,6 @@ def command(
         print_json(summary)
     else:
         print_table(rows)
-    for remark in model.geometry.notes:
-        note(f"note: {remark}")
     for warning in model.warnings():
         note(f"warning: {warning}")
     if model.audit.verdict == "failed":

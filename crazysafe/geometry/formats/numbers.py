@@ -27,9 +27,9 @@ def library_errors(kind: str) -> Iterator[None]:
     """Turn whatever a parser raises on a damaged file of this kind into an `InputError`."""
     try:
         yield
-    except InputError:
+    except (InputError, KeyboardInterrupt, SystemExit):
         raise
-    except Exception as error:
+    except BaseException as error:  # a panic in Rust is not an Exception
         cause = f"{type(error).__name__}: {getattr(error, 'msg', error)}"
         raise InputError(f"it is not valid {kind} ({cause[:200]})") from error
 

@@ -11,11 +11,11 @@ import numpy as np
 from crazysafe.arrays import Array, Indices
 from crazysafe.errors import InputError
 from crazysafe.geometry.formats.numbers import count_words, parse_words
-from crazysafe.geometry.formats.obj_ending import check_ending
+from crazysafe.geometry.formats.obj_ending import check_cloud_ending, check_ending
 from crazysafe.geometry.limits import check_count
 from crazysafe.geometry.polygons import triangulate
 from crazysafe.geometry.shape import Geometry
-from crazysafe.geometry.tidy import tidy_mesh
+from crazysafe.geometry.tidy import tidy_cloud, tidy_mesh
 from crazysafe.text import LineError, decode_text, excerpt
 
 _COMMENT = re.compile(r"(?<!1\.)#.*")  # Windows prints NaN as 1.#QNAN
@@ -45,10 +45,12 @@ def read_obj(data: bytes) -> Geometry:
     if not vertex_rows.texts:
         raise InputError("it has no vertices, so it is not an OBJ mesh")
     vertices = _vertices(vertex_rows)
-    if not face_rows.texts:
-        raise InputError(
-            "it has vertices but no faces, so it is probably cut short; "
-            "save a point cloud as PLY, PCD or XYZ"
+    if all(" " not in row and "\t" not in row for row in face_rows.texts):  # none, or only `p`
+        cloud = tidy_cloud(vertices)
+        check_cloud_ending(text, cloud.vertices)
+        return cloud.noting(
+            f"it has no faces, so its {len(vertices):,} vertices are taken as a point cloud; "
+            "if it should be a mesh, it is cut short"
         )
     corners, sizes = _polygons(face_rows, vertex_rows)
     del vertex_rows, face_rows

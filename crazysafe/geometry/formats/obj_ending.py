@@ -11,11 +11,19 @@ from numpy.typing import NDArray
 
 from crazysafe.arrays import Array, Indices
 from crazysafe.errors import InputError
+from crazysafe.geometry.formats.numbers import check_last_number
+from crazysafe.geometry.points.strays import groups_of, near_pairs
 from crazysafe.geometry.polygons import is_position
 from crazysafe.geometry.shape import Geometry
+from crazysafe.text import excerpt
 
 _END_MARK = re.compile(r"^\s*#\s*(end|end of file|eof)\W*\Z", re.IGNORECASE | re.MULTILINE)
 _ELEMENT = re.compile(r"\n[ \t]*[flp]\s", re.IGNORECASE)
+_OF_A_MESH = re.compile(
+    r"^[ \t]*(vt[ \t]|usemtl\b|#.*\b(faces|triangles)[: ]+[1-9]|#.*\b[1-9]\d* (faces|triangles))",
+    re.IGNORECASE | re.MULTILINE,
+)
+_FEWEST_POINTS = 50
 _STRAYS = 12
 """Fewer unused vertices than this are taken for leftovers of modelling."""
 
@@ -40,13 +48,42 @@ def check_ending(
         evidence = f"{len(unused):,} of its {len(vertices):,} vertices belong to no face"
     else:
         return
-    raise InputError(
+    raise _seems_cut(evidence)
+
+
+def check_cloud_ending(text: str, points: Array) -> None:
+    """Refuse a file of vertices alone that seems to be a mesh whose faces never came."""
+    if _END_MARK.search(text[-200:]):
+        return
+    check_last_number(text)
+    if sign := _OF_A_MESH.search(text):
+        raise _seems_cut(f"it has no faces, but has {excerpt(sign[0].strip())}, as a mesh does")
+    if not text.endswith("\n") and not text[text.rfind("\n") + 1 :].lstrip().startswith("#"):
+        raise _seems_cut("it has no faces, and its last line has no end")
+    if len(points) < _FEWEST_POINTS or _share_huddled(points) > 0.1:
+        raise _seems_cut("it has no faces, and its vertices lie like the corners of a mesh")
+
+
+def stops_in_index(corners: Indices, sizes: Indices) -> bool:
+    """Whether the last corner could have had another digit, and leaves the mesh open."""
+    could_go_on = sizes.min() > 0 and 10 * corners[-1] <= corners.max()
+    return could_go_on and _stops_at_opening(corners, sizes)
+
+
+def _share_huddled(points: Array) -> float:
+    """The share of points in little groups of their own. A scan spreads over its surfaces."""
+    groups = groups_of(len(points), near_pairs(points, np.inf, 8))
+    return float(np.mean(np.bincount(groups)[groups] < min(_FEWEST_POINTS, len(points) / 4)))
+
+
+def _seems_cut(evidence: str) -> InputError:
+    return InputError(
         f"it seems to be cut short: {evidence}. Export or copy it again; if you are sure that "
         "it is complete, add the last line `# end`"
     )
 
 
-def stops_at_opening(corners: Indices, sizes: Indices) -> bool:
+def _stops_at_opening(corners: Indices, sizes: Indices) -> bool:
     """Whether the last face has an open edge, in a mesh where that is unusual."""
     is_open = _open_edges(corners, sizes)
     is_short = len(sizes) > 3 and sizes[-1] < sizes[:-1].min()
@@ -61,7 +98,7 @@ def _stops_midway(last_line: str, unused: int, corners: Indices, sizes: Indices)
         return unused > 0 or keyword in ("o", "vt", "vn")
     if len({word.count("/") for word in words}) > 1:
         return True
-    return (unused > 0 and _is_last_open(corners, sizes)) or stops_at_opening(corners, sizes)
+    return (unused > 0 and _is_last_open(corners, sizes)) or _stops_at_opening(corners, sizes)
 
 
 def _ends_in_bare_object(text: str) -> bool:

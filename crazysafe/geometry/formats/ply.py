@@ -7,8 +7,9 @@ import numpy as np
 
 from crazysafe.arrays import Array
 from crazysafe.errors import InputError
+from crazysafe.geometry.formats.clouds.splat_files import splats_of_ply
 from crazysafe.geometry.formats.numbers import check_last_number, cut_short, parse_words
-from crazysafe.geometry.formats.obj_ending import stops_at_opening
+from crazysafe.geometry.formats.obj_ending import stops_in_index
 from crazysafe.geometry.formats.ply_header import Element, parse_header
 from crazysafe.geometry.polygons import triangulate
 from crazysafe.geometry.shape import Geometry
@@ -32,6 +33,12 @@ def read_ply(data: bytes) -> Geometry:
         tables[element.name], offset = _read_element(element, body, offset)
     if len(body) - offset > 2 or bytes(body[offset:]).strip():
         raise InputError("it is damaged: it holds more data than its header declares")
+    vertex, chunk = (
+        {name: column.values for name, column in tables.get(element, {}).items()}
+        for element in ("vertex", "chunk")
+    )
+    if not tables.get("face") and (splats := splats_of_ply(vertex, chunk)):
+        return splats
     vertices = _vectors(tables.get("vertex", {}), "x", "y", "z")
     if vertices is None:
         raise InputError("it has no vertices with x, y and z")
@@ -42,7 +49,7 @@ def read_ply(data: bytes) -> Geometry:
         raise InputError("its faces have no list of whole numbers named vertex_indices")
     corners, sizes = faces.values.astype(np.int64), faces.sizes
     geometry = tidy_mesh(vertices, triangulate(vertices, corners, sizes))
-    if ends_midline and _is_index_cut(corners, sizes):
+    if ends_midline and stops_in_index(corners, sizes):
         raise cut_short("it stops inside the last number of its last face")
     return geometry
 
@@ -64,13 +71,6 @@ def _split(data: bytes) -> tuple[list[Element], memoryview, bool]:
     first_line = text.count("\n", 0, end.end()) + 1
     numbers = parse_words(text[end.end() :].split("\n"), lambda row: first_line + row)
     return elements, numbers.view(np.uint8).data, not text[-1].isspace()
-
-
-def _is_index_cut(corners: np.ndarray, sizes: np.ndarray) -> bool:
-    """Whether the last corner could have had another digit, and leaves the mesh open."""
-    return (
-        sizes.min() > 0 and 10 * corners[-1] <= corners.max() and stops_at_opening(corners, sizes)
-    )
 
 
 def _vectors(table: dict[str, Column], *names: str) -> Array | None:

@@ -24,6 +24,7 @@ def is_shipped(path: Path) -> bool:
 class Library(QFrame):
     chosen = pyqtSignal(Path)
     """A file of any kind that the window opens."""
+    mesh_wanted = pyqtSignal(Path)
 
     def __init__(self, settings: QSettings) -> None:
         super().__init__()
@@ -73,7 +74,7 @@ class Library(QFrame):
 
     def _ask(self, kind: str, suffixes: tuple[str, ...]) -> None:
         if path := dialogs.file_to_open(self, f"Open a {kind}", suffixes):
-            self.chosen.emit(path)
+            (self.mesh_wanted if suffixes is SUFFIXES else self.chosen).emit(path)
 
 
 def _paths_in(listing: QListWidget) -> list[Path]:

@@ -9,7 +9,7 @@ from crazysafe.gui.widgets import number
 from crazysafe.surface.settings import RADIUS_RANGE, FitSettings
 
 _UNITS = {"m": "metres", "cm": "centimetres", "mm": "millimetres", "in": "inches"}
-_BY_HEIGHT = "scale to a height"
+_BY_HEIGHT, _STATED = "scale to a height", "as the file states"
 
 
 class MeshForm(QWidget):
@@ -51,16 +51,20 @@ class MeshForm(QWidget):
         self.blockSignals(True)
         self.units.setCurrentText(next((_UNITS[key] for key in likely_units(raw)), _BY_HEIGHT))
         self.up.setCurrentIndex(self.up.findData("y" if y_up else "z"))
+        for field, stated in ((self.units, raw.unit), (self.up, raw.up)):
+            field.removeItem(field.findText(_STATED))
+            if stated:
+                field.addItem(_STATED)
+                field.setCurrentText(_STATED)
         self.blockSignals(False)
         self._on_change()
 
     def placed(self, raw: Geometry) -> Geometry:
-        units = self.units.currentData()
         return place_geometry(
             raw,
-            units=units,
+            units=self.units.currentData(),
             up=self.up.currentData(),
-            height=None if units else self.tall.value(),
+            height=self.tall.value() if self.units.currentText() == _BY_HEIGHT else None,
             on_floor=self.on_floor.isChecked(),
         )
 

@@ -2,6 +2,7 @@
 
 import os
 import warnings
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any, Literal
 
@@ -39,6 +40,9 @@ def fit(
     variance_weight: float | None = None,
     iterations: int | None = None,
     progress: Progress | None = None,
+    crop: ArrayLike | None = None,
+    drop_strays: bool = False,
+    columns: Sequence[str | int] | None = None,
 ) -> Model:
     """Fit a barrier to an obstacle, and prove that it encloses the obstacle.
 
@@ -49,8 +53,9 @@ def fit(
         geometry: The path of a mesh or a point cloud; a pair of vertices, shape (n, 3), and
             faces, shape (m, 3), which count the vertices from 0; points, shape (n, 3); or another
             model's `geometry`.
-        units: Of the coordinates. Without it or `height`, they must be plausible as metres.
-        up: The upward axis of the coordinates; z by default.
+        units: Of the coordinates; by default the unit that a file states. Without either, or
+            `height`, they must be plausible as metres.
+        up: The upward axis of the coordinates; by default the one that a file states, or else z.
         height: Scale the object to this height, m.
         on_floor: Centre the footprint on the origin, with the lowest point at z = 0.
         radius: The robot's, propellers included, m.
@@ -63,6 +68,10 @@ def fit(
         variance_weight: Paper recipe: c in h = μ + c·σ².
         iterations: Paper recipe: of L-BFGS.
         progress: Is called with the name of a stage and the share of it that is done, 0 to 1.
+        crop: Keep only the box (xmin, ymin, zmin, xmax, ymax, zmax), m, with z up and before
+            `on_floor` moves anything.
+        drop_strays: Leave out small groups of points, and scraps of mesh, that float apart.
+        columns: A table's x, y and z, each by its name or by its number from 1.
 
     Returns:
         The model, in metres with z up. Its `summary()["audit"]` is the verdict.
@@ -81,15 +90,19 @@ def fit(
         variance_weight=variance_weight,
         iterations=iterations,
     )
-    for name, value in (("on_floor", on_floor), ("full", full)):
+    for name, value in (("on_floor", on_floor), ("full", full), ("drop_strays", drop_strays)):
         if not isinstance(value, int | np.bool_):
             raise InputError(f"{name} must be True or False, not {value!r}")
     if progress is not None and not callable(progress):
         raise InputError(f"progress must be a function of a stage and a share, not {progress!r}")
     height = None if height is None else as_number(height, "height")
     placement: Any = {"units": units, "up": up, "height": height, "on_floor": on_floor}
+    placement |= {"crop": None if crop is None else _box(crop), "drop_strays": drop_strays}
+    is_file = isinstance(geometry, str | os.PathLike)
+    if columns is not None and not (is_file and np.shape(columns) == (3,)):
+        raise InputError(f"columns must be three names or numbers of a file's, not {columns!r}")
     if isinstance(geometry, str | os.PathLike):
-        placed = load_geometry(Path(geometry), **placement)
+        placed = load_geometry(Path(geometry), columns=columns, **placement)
         if up is None and Path(geometry).suffix.lower() in GLTF_SUFFIXES:
             warnings.warn('glTF files are normally Y-up: give up="y" or up="z"', stacklevel=2)
     else:
@@ -105,6 +118,13 @@ def fit_model(
     settings = settings or FitSettings()
     progress("Sampling", 0.0)
     return (fit_paper if settings.recipe == "paper" else fit_parts)(geometry, settings, progress)
+
+
+def _box(crop: Any) -> list[float]:
+    try:
+        return np.asarray(crop, dtype=np.float64).reshape(6).tolist()
+    except (TypeError, ValueError) as error:
+        raise InputError(f"crop must be 6 numbers, the box's corners, not {crop!r}") from error
 
 
 def _settings(**options: object) -> FitSettings:

@@ -59,15 +59,20 @@ def fit_parts(geometry: Geometry, settings: FitSettings, progress: Progress) -> 
     if geometry.is_cloud and len(rest.vertices):
         rest, coverage = complete_scan(rest, settings.radius, geometry.bounds if slabs else None)
         whole = Geometry(np.vstack([rest.vertices, *(slab.face_points(0.04) for slab in slabs)]))
-    radius = settings.radius + coverage.margin_m
+    clearance = Clearance(whole if slabs else rest, settings.radius + coverage.margin_m)
+    if clearance.room_volume:
+        geometry = geometry.noting(
+            f"the closed space of about {clearance.room_volume:.0f} m³ inside it is taken for a "
+            "room, and left hollow; if it is a solid, never start the robot inside it"
+        )
 
     if one_gp or not (slabs or _is_large(rest)):
-        barrier, audit = _fit_one(Clearance(rest, radius), settings, Effort(), progress)
+        barrier, audit = _fit_one(clearance, settings, Effort(), progress)
         return Model((barrier,), geometry, settings, replace(audit, coverage=coverage))
     pieces = list(islice(split(rest), MAX_PARTS + 1))
     _check_count(len(tiles) + len(pieces))
     jobs = [_Job(partial(fit_slab, t, settings.radius), t.lengths.prod() / CELL**2) for t in tiles]
-    jobs += _piece_jobs(pieces, Clearance(whole, radius), settings) if pieces else []
+    jobs += _piece_jobs(pieces, clearance, settings) if pieces else []
     progress("Sampling", 1.0)
     barriers, audits = zip(*_run(jobs, progress), strict=True)
     audit = _combined(audits, [job.area for job in jobs])

@@ -33,7 +33,10 @@ class Clearance:
         distance = self.grid.sample_distance(geometry.distance, radius + spacing)
         # Of two neighbours on either side of a wall, one is within half a spacing of it.
         passable = distance > max(radius - spacing * math.sqrt(3) / 2, 0.51 * spacing)
-        solid = ~_reachable(passable, distance - radius, spacing)
+        outside, rooms = _reachable(passable, distance - radius, spacing)
+        solid = ~(outside | rooms)
+        self.room_volume = float(rooms.sum()) * spacing**3
+        """Of the sealed spaces that stay free, in m³."""
         self._pockets = solid & passable
         self._depth = ndimage.distance_transform_edt(solid, sampling=spacing)
         self._at_nodes = self._fill_pockets(distance - radius, self._depth).ravel()
@@ -68,10 +71,10 @@ class Clearance:
         return np.where(depth > 1.5 * self.grid.spacing, np.minimum(clearance, -depth), clearance)
 
 
-def _reachable(passable: np.ndarray, clearance: Array, spacing: float) -> np.ndarray:
-    """The nodes that are joined to the outside, or to a room."""
+def _reachable(passable: np.ndarray, clearance: Array, spacing: float) -> tuple[np.ndarray, ...]:
+    """The nodes that are joined to the outside, and those of the sealed rooms."""
     labels, _ = ndimage.label(np.pad(passable, 1, constant_values=1))
     outside, labels = labels[0, 0, 0], labels[1:-1, 1:-1, 1:-1]
     wide = np.unique(labels[passable & (clearance > _ROOM_WIDTH / 2)])
     volumes = np.bincount(labels.ravel())[wide] * spacing**3
-    return np.isin(labels, [outside, *wide[volumes > _ROOM_VOLUME]])
+    return labels == outside, np.isin(labels, wide[(volumes > _ROOM_VOLUME) & (wide != outside)])

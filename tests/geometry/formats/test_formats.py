@@ -12,7 +12,15 @@ from tests.geometry import writers
 from tests.geometry.writers import BOX, BOX_QUADS, BOXES, area, assert_same, rows
 
 BOX_AREA = 2 * (0.5 * 0.25 + 0.5 * 0.875 + 0.25 * 0.875)
-TEXT_FILES = ["mesh.obj", "text.stl", "text.ply", "text-cloud.ply", "text.pcd", "cloud.xyz"]
+TEXT_FILES = [
+    "mesh.obj",
+    "mesh.off",
+    "text.stl",
+    "text.ply",
+    "text-cloud.ply",
+    "text.pcd",
+    "cloud.xyz",
+]
 ENCODINGS = ["utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "utf-32-be"]
 SPELLINGS = {
     **{name: lambda text, name=name: text.encode(name) for name in ENCODINGS},
@@ -136,7 +144,7 @@ def test_gltf_points_and_a_buffer_beside_the_file(tmp_path):
     assert cloud.is_cloud and len(cloud.vertices) == 8
 
 
-@pytest.mark.parametrize("form", ["obj", "stl", "stl_ascii", "ply", "glb"])
+@pytest.mark.parametrize("form", ["obj", "stl", "stl_ascii", "ply", "glb", "off"])
 def test_files_written_by_trimesh(read, form):
     ball = trimesh.creation.icosphere(2)
     found = read("ball." + re.sub("_.*", "", form), ball.export(file_type=form))

@@ -42,6 +42,7 @@ def room():
 
 def test_a_closed_room_is_proved_free_inside_and_flyable(room, tmp_path):
     assert (room.audit.verdict, room.audit.coverage.slabs, len(room.parts)) == ("proved", 6, 7)
+    assert "m³ inside it is taken for a room" in room.warnings()[0]
     assert room.h(near(room.geometry, RADIUS)).max() < 0
     points = np.random.default_rng(0).uniform((-1.3, -1.3, 0), (1.3, 1.3, 2), (20_000, 3))
     crate = (np.abs(points - (0.2, 0, 0.25)) < (0.15, 0.15, 0.25)).all(axis=1)

@@ -1,12 +1,13 @@
 """Point clouds as a table of text, with a point a row."""
 
-import re
+from dataclasses import replace
+from itertools import pairwise
 from operator import itemgetter
 
 import numpy as np
 
 from crazysafe.arrays import Array
-from crazysafe.errors import InputError
+from crazysafe.geometry.formats.clouds.columns import Choice, check_first_three, named_position
 from crazysafe.geometry.formats.numbers import check_last_number, cut_short, is_number, parse_table
 from crazysafe.geometry.formats.table import MAX_HEADING, Table
 from crazysafe.geometry.limits import check_count
@@ -14,52 +15,69 @@ from crazysafe.geometry.shape import Geometry
 from crazysafe.geometry.tidy import tidy_cloud
 from crazysafe.text import LineError, decode_text, excerpt
 
-_AXIS = re.compile(r"\W*([xyz])(?![a-z])", re.IGNORECASE)
+_JUDGED_ROWS = 5000
 
 
-def read_xyz(data: bytes) -> Geometry:
+def read_xyz(data: bytes, columns: Choice | None = None) -> Geometry:
     text = decode_text(data)
     check_count(text.count("\n") - MAX_HEADING, "points")
     check_last_number(text)
     source = Table.of(text, "x, y and z")
-    lines, filled = source.lines, source.rows
-    _check_declared_count(source.heading, len(filled))
-    sample = source.cells(filled[0])
-    named = _named_axes(source, len(sample))
-    pick = itemgetter(*(named or (0, 1, 2)), *_normal_columns(sample, named))
-    rows = []
+    filled, sample = _point_rows(source), source.cells(source.rows[0])
+    named = named_position(source, len(sample), columns)
+    axes = named.columns if named else [0, 1, 2]
+    picked = [*axes, *_normal_columns(sample, axes)]
+    table = _numbers(source, filled, picked)
+    cloud = tidy_cloud(table[:, :3], _normals(table[:, 3:]))
+    if named or len(sample) == 3:
+        return replace(cloud, unit=named and named.unit)
+    judged = [source.cells(index)[:6] for index in filled[:_JUDGED_ROWS]]
+    check_first_three(np.array([list(map(_lenient, cells)) for cells in judged]))
+    return cloud.noting(f"the first three of its {len(sample)} columns are taken as x, y and z")
+
+
+def _point_rows(source: Table) -> list[int]:
+    """The lines that hold points. A count may stand above them, and in PTS above each scan."""
+
+    def count_at(index: int) -> int | None:
+        row = source.lines[index].strip()
+        return int(row) if row.isdecimal() and len(row) < 12 else None
+
+    first = max(filter(None, map(count_at, range(source.rows[0]))), default=None)
+    if first is None:
+        return source.rows
+    marks = [place for place, index in enumerate(source.rows) if count_at(index) is not None]
+    counts = [first, *(count_at(source.rows[place]) or 0 for place in marks)]
+    rows: list[int] = []
+    for count, (start, end) in zip(counts, pairwise([-1, *marks, len(source.rows)]), strict=True):
+        if count > (present := end - start - 1):
+            raise cut_short(f"its heading promises {count:,} points, and it holds {present:,}")
+        rows += source.rows[start + 1 : end]
+    return rows
+
+
+def _numbers(source: Table, filled: list[int], picked: list[int]) -> Array:
+    width, pick, rows = max(len(source.cells(filled[0])), 3), itemgetter(*picked), []
     for index in filled:
         cells = source.cells(index)  # NaN marks a point that was not measured
-        if len(cells) != len(sample) or len(cells) < 3:
-            expected = f"expected {max(len(sample), 3)} columns"
-            raise LineError(index + 1, f"{expected}, not {excerpt(lines[index])}; is it cut short?")
+        if len(cells) != width:
+            row = excerpt(source.lines[index])
+            raise LineError(index + 1, f"expected {width} columns, not {row}; is it cut short?")
         rows.append(" ".join(pick(cells)))
-    table = parse_table(rows, len(pick(sample)), lambda row: filled[row] + 1)
-    if not named and len(sample) > 3 and len(table) > 3 and np.all(np.diff(table[:, 0]) == 1):
-        raise InputError("its first column counts the rows; add a heading such as `id x y z`")
-    return tidy_cloud(table[:, :3], _normals(table[:, 3:]))
+    return parse_table(rows, len(picked), lambda row: filled[row] + 1)
 
 
-def _check_declared_count(heading: list[str], present: int) -> None:
-    for row in map(str.strip, heading):
-        if row.isdecimal() and len(row) < 12 and int(row) > present:
-            raise cut_short(f"its heading promises {int(row):,} points, and it holds {present:,}")
-
-
-def _named_axes(source: Table, width: int) -> list[int]:
-    """The columns headed x, y and z, if there is such a heading."""
-    for row in reversed(source.heading):
-        names = source.names(re.sub(r"\[.*?\]|\(.*?\)", "", row))  # without units
-        axes = [found[1].lower() if (found := _AXIS.match(name)) else "" for name in names]
-        if len(names) == width and {*axes} >= {*"xyz"}:
-            return [axes.index(axis) for axis in "xyz"]
-    return []
+def _lenient(cell: str) -> float:
+    try:
+        return float(cell.replace(",", "."))
+    except ValueError:
+        return 0.0
 
 
 def _normal_columns(sample: list[str], axes: list[int]) -> range:
     """The last three columns, where they are numbers that follow the position."""
     start = len(sample) - 3
-    follows = start > max(axes, default=2) and all(map(is_number, sample[start:]))
+    follows = start > max(axes) and all(map(is_number, sample[start:]))
     return range(start, len(sample)) if follows else range(0)
 
 

@@ -10,12 +10,14 @@ from urllib.parse import unquote
 import numpy as np
 
 from crazysafe.errors import InputError
+from crazysafe.geometry.formats.gltf.meshopt import decompress
 from crazysafe.geometry.formats.numbers import cut_short
-from crazysafe.geometry.limits import MAX_FILE_BYTES
+from crazysafe.geometry.limits import MAX_FILE_BYTES, check_count
 from crazysafe.text import LineError, decode_text, excerpt, read_bytes
 
 _COMPONENTS = {5120: "i1", 5121: "u1", 5122: "<i2", 5123: "<u2", 5125: "<u4", 5126: "<f4"}
 _WIDTHS = {"SCALAR": 1, "VEC3": 3}
+MESHOPT = ("EXT_meshopt_compression", "KHR_meshopt_compression")
 
 
 class Asset:
@@ -33,6 +35,7 @@ class Asset:
             raise InputError("only glTF version 2 can be read")
         self._folder = folder
         self._buffers: dict[int, bytes] = {}
+        self._unpacked: dict[int, bytes] = {}
 
     def item(self, kind: str, index: int) -> Any:
         """An entry of a top-level list such as "nodes"."""
@@ -43,23 +46,57 @@ class Asset:
     def array(self, index: int, kind: str) -> np.ndarray:
         """The values of an accessor of type `kind`, a row each."""
         accessor = self.item("accessors", index)
-        if "sparse" in accessor or "bufferView" not in accessor:
-            raise InputError("sparse or compressed data cannot be read; export it uncompressed")
-        view = self.item("bufferViews", accessor["bufferView"])
+        count, width = accessor["count"], _WIDTHS[kind]
+        if accessor["type"] != kind:
+            raise InputError(f"it is damaged: accessors[{index}] is not of type {kind}")
+        check_count(*((count // 3, "triangles") if kind == "SCALAR" else (count, "points")))
+        component = np.dtype(_COMPONENTS[accessor["componentType"]])
+        if "bufferView" in accessor:
+            values = self._rows(accessor, component, (count, width), index)
+        elif "sparse" in accessor:
+            values = np.zeros((count, width), component)
+        else:
+            raise InputError(f"accessors[{index}] has no data, or is compressed in an unknown way")
+        if sparse := accessor.get("sparse"):
+            whole = np.dtype(_COMPONENTS[sparse["indices"]["componentType"]])
+            rows = self._rows(sparse["indices"], whole, (sparse["count"], 1), index)[:, 0]
+            values = values.copy()
+            values[rows] = self._rows(sparse["values"], component, (len(rows), width), index)
+        return normalized(values, accessor)
+
+    def view(self, index: int) -> bytes | memoryview:
+        """The content of a buffer view, unpacked if it is in meshopt's form."""
+        view = self.item("bufferViews", index)
+        packed = next(filter(None, map(view.get("extensions", {}).get, MESHOPT)), None)
+        if packed is None:
+            return self._window(view)
+        if index not in self._unpacked:
+            count, stride = packed["count"], packed["byteStride"]
+            if count * stride > MAX_FILE_BYTES:
+                raise InputError(f"bufferViews[{index}] unpacks to more than the limit of 1 GB")
+            self._unpacked[index] = decompress(
+                bytes(self._window(packed)),
+                packed["mode"],
+                count,
+                stride,
+                packed.get("filter", "NONE"),
+            )
+        return self._unpacked[index]
+
+    def _window(self, view: Any) -> memoryview:
         start, length = view.get("byteOffset", 0), view["byteLength"]
         window = memoryview(self._buffer(view["buffer"]))[start : start + length]
-        component = np.dtype(_COMPONENTS[accessor["componentType"]])
-        packed = _WIDTHS[kind] * component.itemsize
-        stride = view.get("byteStride") or packed
-        if accessor["type"] != kind or start < 0 or len(window) != length or stride < packed:
-            raise InputError(f"it is damaged: accessors[{index}] does not fit its buffer")
-        shape, strides = (accessor["count"], _WIDTHS[kind]), (stride, component.itemsize)
-        if accessor.get("byteOffset", 0) + (shape[0] - 1) * stride + packed > length:
+        if start < 0 or len(window) != length:
+            raise InputError("it is damaged: a buffer view does not fit its buffer")
+        return window
+
+    def _rows(self, source: Any, component: np.dtype, shape: tuple[int, int], index: int) -> Any:
+        window, start = self.view(source["bufferView"]), source.get("byteOffset", 0)
+        packed = shape[1] * component.itemsize
+        stride = self.item("bufferViews", source["bufferView"]).get("byteStride") or packed
+        if stride < packed or start + (shape[0] - 1) * stride + packed > len(window):
             raise InputError(f"it is damaged: accessors[{index}] runs past its buffer")
-        values: Any = np.ndarray(shape, component, window, accessor.get("byteOffset", 0), strides)
-        if accessor.get("normalized"):
-            return np.maximum(values / np.iinfo(component).max, -1)
-        return values
+        return np.ndarray(shape, component, window, start, (stride, component.itemsize))
 
     def _buffer(self, index: int) -> bytes:
         if index not in self._buffers:
@@ -77,6 +114,13 @@ class Asset:
         if ":" in uri or name.is_absolute() or ".." in name.parts:
             raise InputError(f"its buffer {excerpt(uri)} must be a file in or below its own folder")
         return read_bytes(self._folder / name, MAX_FILE_BYTES)
+
+
+def normalized(values: np.ndarray, accessor: Any) -> np.ndarray:
+    """Whole numbers as shares of their range, where the accessor asks for that."""
+    if not accessor.get("normalized"):
+        return values
+    return np.maximum(values / np.iinfo(_COMPONENTS[accessor["componentType"]]).max, -1)
 
 
 def _split_glb(data: bytes) -> tuple[bytes, bytes | None]:

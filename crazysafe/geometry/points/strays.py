@@ -1,0 +1,67 @@
+"""Small things that float apart from the rest: a scanner's stray points and scraps of mesh."""
+
+import numpy as np
+from scipy import sparse
+from scipy.spatial import KDTree
+
+from crazysafe.arrays import Array, Indices
+from crazysafe.geometry.shape import Geometry
+
+_LONGEST, _LEAST_GAP = 0.25, 0.05  # metres
+_MOST_SHARE, _MOST_POINTS = 0.01, 3  # of a cloud; a group of this few is small at any length
+
+
+def find_strays(geometry: Geometry) -> np.ndarray:
+    """Whether each vertex, in metres, is in a small group that is apart from all else."""
+    vertices = geometry.vertices
+    bulk = float(np.ptp(np.quantile(vertices, [0.02, 0.98], axis=0), axis=0).max())
+    longest = min(_LONGEST, bulk / 8)
+    if geometry.is_cloud:
+        keys = np.floor(vertices / (_LEAST_GAP / 3))
+        _, first, cell = np.unique(keys, axis=0, return_index=True, return_inverse=True)
+        points = vertices[first]
+        tree = KDTree(points, balanced_tree=False)
+        spacing = np.quantile(tree.query(points, [min(4, len(points))])[0], 0.9)
+        groups = groups_of(len(points), near_pairs(points, max(_LEAST_GAP, 2 * spacing)))
+        counts = np.bincount(groups)
+        is_small = (_lengths(points, groups) <= longest) & (counts <= _MOST_SHARE * len(points))
+        return (is_small | (counts <= _MOST_POINTS))[groups[cell.ravel()]]
+
+    edges = np.vstack([geometry.faces[:, :2], geometry.faces[:, 1:]])
+    groups = groups_of(len(vertices), edges)
+    is_small = (_lengths(vertices, groups) <= longest)[groups]
+    if not is_small.any():
+        return is_small
+    # Small parts that touch each other, as the leaves of a plant do, count as one.
+    rows = np.flatnonzero(is_small)
+    groups = groups_of(
+        len(vertices), np.vstack([edges, rows[near_pairs(vertices[rows], _LEAST_GAP)]])
+    )
+    is_small = (_lengths(vertices, groups) <= longest)[groups]
+    rest = Geometry(vertices, geometry.faces[~is_small[geometry.faces[:, 0]]])
+    if rest.is_cloud:
+        return np.zeros(len(vertices), dtype=bool)
+    attached = groups[is_small][rest.distance(vertices[is_small]) <= _LEAST_GAP]
+    return is_small & ~np.isin(groups, attached)
+
+
+def near_pairs(points: Array, gap: float, count: int = 15) -> Indices:
+    """Each point with those of its `count` nearest that lie within `gap`."""
+    tree = KDTree(points, balanced_tree=False)
+    others = tree.query(points, count + 1, distance_upper_bound=gap)[1]
+    rows, places = np.nonzero(others < tree.n)
+    return np.column_stack([rows, others[rows, places]])
+
+
+def groups_of(count: int, pairs: Indices) -> Indices:
+    """A number for each of `count` things, which those that a chain of pairs joins share."""
+    links = sparse.coo_array((np.ones(len(pairs), dtype=bool), tuple(pairs.T)), (count, count))
+    return sparse.csgraph.connected_components(links, directed=False)[1]
+
+
+def _lengths(points: Array, groups: Indices) -> Array:
+    """The longest side of the box around each group."""
+    order = np.argsort(groups)
+    starts = np.searchsorted(groups[order], np.arange(groups.max() + 1))
+    low, high = (each.reduceat(points[order], starts) for each in (np.minimum, np.maximum))
+    return (high - low).max(axis=1)
