@@ -34,6 +34,7 @@ MAX_PARTS = 200
 _SINGLE_CELLS, _SINGLE_SIDE = 260, 3.0  # what one GP holds within about half a minute
 _EASE_FROM, _MOST_EASE = 500, 1.5  # past this many cells, the limits widen as the square root
 _PIECE_NODES = 400_000
+_CLOSED_SLABS = 6
 _CROP = "check --units, or crop it to where the robot flies"
 
 _Fitted = tuple[GpBarrier, Audit]
@@ -60,10 +61,10 @@ def fit_parts(geometry: Geometry, settings: FitSettings, progress: Progress) -> 
         rest, coverage = complete_scan(rest, settings.radius, geometry.bounds if slabs else None)
         whole = Geometry(np.vstack([rest.vertices, *(slab.face_points(0.04) for slab in slabs)]))
     clearance = Clearance(whole if slabs else rest, settings.radius + coverage.margin_m)
-    if clearance.room_volume:
+    if clearance.has_room or len(slabs) >= _CLOSED_SLABS:
         geometry = geometry.noting(
-            f"the closed space of about {clearance.room_volume:.0f} m³ inside it is taken for a "
-            "room, and left hollow; if it is a solid, never start the robot inside it"
+            "the closed space inside it is taken for a room, and left hollow; "
+            "if it is a solid, never start the robot inside it"
         )
 
     if one_gp or not (slabs or _is_large(rest)):

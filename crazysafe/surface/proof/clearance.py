@@ -35,8 +35,8 @@ class Clearance:
         passable = distance > max(radius - spacing * math.sqrt(3) / 2, 0.51 * spacing)
         outside, rooms = _reachable(passable, distance - radius, spacing)
         solid = ~(outside | rooms)
-        self.room_volume = float(rooms.sum()) * spacing**3
-        """Of the sealed spaces that stay free, in m³."""
+        self.has_room = bool(rooms.any())
+        """Whether a sealed space stays free."""
         self._pockets = solid & passable
         self._depth = ndimage.distance_transform_edt(solid, sampling=spacing)
         self._at_nodes = self._fill_pockets(distance - radius, self._depth).ravel()

@@ -42,7 +42,7 @@ def room():
 
 def test_a_closed_room_is_proved_free_inside_and_flyable(room, tmp_path):
     assert (room.audit.verdict, room.audit.coverage.slabs, len(room.parts)) == ("proved", 6, 7)
-    assert "m³ inside it is taken for a room" in room.warnings()[0]
+    assert "inside it is taken for a room" in room.warnings()[0]
     assert room.h(near(room.geometry, RADIUS)).max() < 0
     points = np.random.default_rng(0).uniform((-1.3, -1.3, 0), (1.3, 1.3, 2), (20_000, 3))
     crate = (np.abs(points - (0.2, 0, 0.25)) < (0.15, 0.15, 0.25)).all(axis=1)
@@ -180,8 +180,8 @@ def test_slabs_take_floors_and_closed_walls_only(name):
 
 @pytest.mark.parametrize(("side", "free"), [(2.0, False), (2.6, True)])
 def test_a_sealed_space_is_free_only_if_it_is_as_large_as_a_room(side, free):
-    middle = Clearance(shell(side, 2.0), RADIUS, 50_000)(np.array([[0, 0, 1.0]]))[0]
-    assert (middle > 0) == free
+    clearance = Clearance(shell(side, 2.0), RADIUS, 50_000)
+    assert (clearance(np.array([[0, 0, 1.0]]))[0] > 0) == clearance.has_room == free
 
 
 def test_what_is_too_large_is_refused_before_any_fitting():
