@@ -10,6 +10,7 @@ import numpy as np
 from crazysafe.arm.control.detour import NoRoute, Search, free_goals
 from crazysafe.arm.control.inverse import unwound
 from crazysafe.arm.control.reference import Target
+from crazysafe.arm.control.slides import slide
 from crazysafe.arm.control.surroundings import THIN_MARGIN, Surroundings
 from crazysafe.arm.sensing.space import Space
 from crazysafe.arrays import Array
@@ -17,9 +18,10 @@ from crazysafe.arrays import Array
 Route = list[Array]
 
 _RESOLUTION = 0.04  # m that a sphere moves between two checks
-_SLACK = 0.004  # m of room that a route may lack, since the filter slides
+_SLACK = 0.001  # m of room that a route may lack, since the filter slides
 _DOUBT = 0.05  # m of the way that one sphere in unseen space is worth, at one check
-_SURE_ROUNDS = 120
+_SURE_ROUNDS, _SURE_EVERY = 150, 4  # of a search in known space, and renewals between two
+_BENDS = 12
 _SURE_SPARE, _SPARE = 0.005, 0.015  # m
 
 
@@ -35,7 +37,7 @@ class Hope:
         tolerance: float,
         rng: np.random.Generator,
     ) -> None:
-        self._known, self._hopeful, self._space, self._rng = known, hopeful, space, rng
+        self._known, self.surroundings, self._space, self._rng = known, hopeful, space, rng
         self._goal, self._tolerance, self._guarded = goal, tolerance, known.guarded
         self._robot = known.guarded.robot
         self.goals: Route = []
@@ -43,7 +45,7 @@ class Hope:
         """From where the arm stands to a goal."""
         self.is_sure = False
         """Whether all of the route is known to be free."""
-        self._cost = math.inf
+        self._cost, self._renewals = math.inf, 0
 
     def renew(self, trail: Route) -> Generator[None, None, None]:
         """The arm has come along `trail`, from the route's start, and may have seen more."""
@@ -55,11 +57,13 @@ class Hope:
             routes.append([*trail[::-1], *old[1:]])
         yield from self.consider(routes)
         if self._cost == math.inf:
-            search = Search(self._hopeful, q, self.goals, self._rng, _SPARE)
+            search = Search(self.surroundings, q, self.goals, self._rng, _SPARE)
             self.route = yield from search.run()
             self._cost, self.is_sure = self._judge(self.route, -math.inf)
-        rooms = self._known.room(self.goals)
-        if not self.is_sure and (sure := [g for g, r in zip(self.goals, rooms, strict=True) if r >= 0]):
+        if not self.is_sure:
+            yield from self.consider([(yield from self._bent())])
+        rooms, self._renewals = self._known.room(self.goals), self._renewals + 1
+        if not self.is_sure and self._renewals % _SURE_EVERY == 0 and (sure := [g for g, r in zip(self.goals, rooms, strict=True) if r >= 0]):
             with suppress(NoRoute):
                 search = Search(self._known, q, sure, self._rng, _SURE_SPARE)
                 self.route, self.is_sure = (yield from search.run(_SURE_ROUNDS)), True
@@ -80,16 +84,28 @@ class Hope:
         """Postures on a route, a few centimetres apart."""
         lines = [np.array(route[:1])]
         for start, end in pairwise(route):
-            count = math.ceil(np.linalg.norm((end - start) * self._robot.levers) / _RESOLUTION)
-            lines.append(start + np.arange(1, count + 1)[:, None] / max(count, 1) * (end - start))
+            count = math.ceil(np.linalg.norm((end - start) * self._robot.levers) / _RESOLUTION - 0.2)
+            lines.append(start + np.arange(1, max(count, 1) + 1)[:, None] / max(count, 1) * (end - start))
         return np.vstack(lines)
 
+    def _bent(self) -> Generator[None, None, Route]:
+        """The route as an elastic band, which unseen space pushes aside."""
+        band = self.along(self.route)
+
+        def tighten(inner: Array) -> Array:
+            band[1:-1] = inner
+            return (band[:-2] + band[2:]) / 4 - inner / 2
+
+        if len(band) > 2:
+            band[1:-1] = (yield from slide(self._known, band[1:-1].copy(), tighten, _BENDS))[-1]
+        return list(band)
+
     def _find_goals(self, q: Array) -> Generator[None, None, None]:
-        rooms = self._hopeful.room(self.goals) if self.goals else []
+        rooms = self.surroundings.room(self.goals) if self.goals else []
         goals = [goal for goal, room in zip(self.goals, rooms, strict=True) if room >= 0]
         if len(goals) < min(3, len(self.goals)) or not goals:
             try:
-                goals += yield from free_goals(self._hopeful, q, self._goal, self._tolerance, self._rng)
+                goals += yield from free_goals(self.surroundings, q, self._goal, self._tolerance, self._rng)
             except NoRoute:
                 if not goals:
                     raise
@@ -99,10 +115,11 @@ class Hope:
     def _judge(self, route: Route, needed: float) -> tuple[float, bool]:
         """Its cost, which is infinite if it meets what was seen, and whether all of it was seen."""
         postures = self.along(route)
-        rooms = self._hopeful.room(postures)
+        rooms = self.surroundings.room(postures)
         if rooms.min() < min(needed, rooms[0] + needed):
             return math.inf, False
         centres = self._robot.kinematics.place(postures, self._guarded.points).points
         h = self._space.unseen.value(centres.reshape(-1, 3)).reshape(len(postures), -1)
         unseen = int((h - self._guarded.radii < THIN_MARGIN - _SLACK).sum())
-        return _RESOLUTION * len(postures) + _DOUBT * unseen, not unseen
+        length = np.linalg.norm(np.diff(postures, axis=0) * self._robot.levers, axis=1).sum()
+        return length + _DOUBT * unseen, not unseen

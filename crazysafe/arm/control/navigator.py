@@ -23,7 +23,7 @@ _SEARCH_SHARE = 3  # pieces of the search in a step
 _CORNER = 0.05  # rad from a corner of a detour at which the arm turns for the next
 _AIMED, _THERE = 0.6, 0.03  # rad, m
 _AT_REST = 0.05  # rad/s
-_LOOKED = 0.03  # rad from the posture of a look
+_LOOKED = 0.004  # m from the posture of a look
 
 Commands = Generator[Array, None, None]
 Result = TypeVar("Result")
@@ -172,7 +172,7 @@ class Navigator:
             if plan.arrives:
                 return plan.route
             self.phase = "looking"
-            yield from self._follow(plan.route, _LOOKED)
+            yield from self._follow(plan.route, _LOOKED / self._robot.levers)
 
     def _think(
         self, begin: Callable[[], Generator[None, None, Result]]
@@ -190,8 +190,8 @@ class Navigator:
         except StopIteration as stop:
             return stop.value
 
-    def _follow(self, route: list[Array], tolerance: float) -> Generator[Array, None, bool]:
-        """To within `tolerance` radians of its end. False on a stall."""
+    def _follow(self, route: list[Array], tolerance: Array | float) -> Generator[Array, None, bool]:
+        """Until each joint is within `tolerance` of its end. False on a stall."""
         self._trail = route[:1]
         for number, corner in enumerate(route[1:], 2):
             if not (yield from self._approach(corner, tolerance if number == len(route) else None)):
@@ -199,14 +199,16 @@ class Navigator:
             self._trail.append(corner)
         return True
 
-    def _approach(self, corner: Array, tolerance: float | None) -> Generator[Array, None, bool]:
+    def _approach(self, corner: Array, tolerance: Array | float | None) -> Generator[Array, None, bool]:
         """Go straight to a posture, with no sphere faster than the course. False on a stall."""
         self.reference, is_last = self._kinematics.link_pose(corner)[:3, 3], tolerance is not None
         length = math.dist(self._q, corner)
         rate = self._course.speed * length / max(self._robot.sweep(self._q, corner), 1e-6)
         rate = min(rate, float(self._kinematics.velocity.max()))
         stalled = _Stall(_PROGRESS * min(rate, self._kinematics.velocity.min()))
-        while (gap := math.dist(self._q, corner)) > (tolerance or _CORNER):
+        while (gap := math.dist(self._q, corner)) > _CORNER or (
+            tolerance is not None and (np.abs(corner - self._q) > tolerance).any()
+        ):
             if stalled(gap):
                 return is_last and gap < _CORNER
             yield (corner - self._q) * min(rate / gap, 4.0 if is_last else 8.0)

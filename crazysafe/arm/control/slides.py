@@ -16,7 +16,8 @@ STRIDE = 0.03
 """About the most that a sphere moves in one step, m."""
 
 _STEPS = 22
-_SPARE, _SLACK = 0.002, 0.003  # m of room that a slide aims to keep, and that it may lack
+_SPARE, _SLACK = 0.002, 0.0005  # m of room that a slide aims to keep, and that it may lack
+_RETREAT = 0.008  # m in a step
 _URGE = 3.0  # strides that a wish may ask for, so that a slide stays brisk
 _SWEEPS = 12
 
@@ -24,12 +25,12 @@ Wish = Callable[[Array], Array]
 """From postures to the changes that are wanted of them; both of shape (P, N)."""
 
 
-def slide(surroundings: Surroundings, starts: Array, wish: Wish) -> Generator[None, None, Array]:
+def slide(surroundings: Surroundings, starts: Array, wish: Wish, count: int = _STEPS) -> Generator[None, None, Array]:
     """The postures along each slide, shape (steps, P, N), the starts first. It yields each step."""
     robot, q = surroundings.guarded.robot, starts
     limits, levers = robot.kinematics, robot.levers
     path, strides, least = [starts], np.full(len(q), STRIDE), np.full(len(q), -np.inf)
-    for _ in range(_STEPS):
+    for _ in range(count):
         which, conditions = surroundings.close_conditions(q, STRIDE)
         rooms = np.full(len(q), STRIDE)
         np.minimum.at(rooms, which, conditions.room)
@@ -39,7 +40,7 @@ def slide(surroundings: Surroundings, starts: Array, wish: Wish) -> Generator[No
         strides = np.minimum(strides * np.where(kept, 1.25, 0.4), STRIDE)
         steps = _shortened(wish(q) * levers, _URGE * strides)
         low, high = (limits.lower - q) * levers, (limits.upper - q) * levers
-        bounds = np.minimum(_SPARE - conditions.room, _SLACK)
+        bounds = np.minimum(_SPARE - conditions.room, _RETREAT)
         _project(steps, which, conditions.gradients / levers, bounds, low, high)
         q = path[-1] + kept[:, None] * _shortened(steps, strides) / levers
         yield

@@ -10,6 +10,7 @@ from crazysafe.arm.sensing.space import Space
 from crazysafe.arrays import Array
 
 _NEAR = 0.55  # m, or that share of a shorter range, from which a look is worth its full value
+_FRINGE = 0.015  # m around a link that the rays are too far apart to clear
 _AIMED = 0.45  # of the cone's half angle
 
 
@@ -35,7 +36,7 @@ class Views:
         which, seen = np.nonzero(in_cone & (ranges < 0.95 * self._sensor.cone.range))
         ranges, ends = ranges[which, seen], points[seen]
         rays = (ends - origins[which]) / ranges[:, None]
-        clear = self._sensor.to_own_links(placed.points, origins, which, rays) > ranges
+        clear = self._sensor.to_own_links(placed.points, origins, which, rays, _FRINGE) > ranges
         clear &= ~self._space.hit.hides(origins[which], ends)
         worth = np.zeros(along.shape)
         worth[which, seen] = clear * np.minimum(self._near / ranges, 1.0) ** 2
