@@ -10,6 +10,7 @@ from crazysafe.errors import CrazysafeError, InputError
 from crazysafe.numba_cache import provide_cache
 
 if TYPE_CHECKING:
+    from crazysafe.arm.filter import ArmDecision, ArmFilter
     from crazysafe.safety.filter import SafetyFilter
     from crazysafe.safety.guard import Decision
     from crazysafe.safety.obstacle import Obstacle
@@ -19,6 +20,8 @@ if TYPE_CHECKING:
     from crazysafe.surface.model_file import load_model
 
 __all__ = [
+    "ArmDecision",
+    "ArmFilter",
     "CrazysafeError",
     "Decision",
     "InputError",
@@ -33,6 +36,8 @@ __all__ = [
 
 # Imported on first use, so that `crazysafe --help` does not wait for NumPy and numba.
 _HOMES = {
+    "ArmDecision": "arm.filter",
+    "ArmFilter": "arm.filter",
     "Decision": "safety.guard",
     "Model": "surface.model",
     "Obstacle": "safety.obstacle",

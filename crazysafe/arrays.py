@@ -10,7 +10,7 @@ Indices = NDArray[np.int64]
 
 
 def as_number(value: ArrayLike, name: str) -> float:
-    array = _as_floats(value, name)
+    array = as_floats(value, name)
     if array.size != 1:
         raise InputError(f"{name} must be one number, not {value!r}")
     return array.item()
@@ -18,7 +18,7 @@ def as_number(value: ArrayLike, name: str) -> float:
 
 def as_vector(value: ArrayLike, name: str) -> Array:
     """Return `value` as a contiguous float array of shape (3,)."""
-    vector = _as_floats(value, name)
+    vector = as_floats(value, name)
     if vector.shape != (3,):
         raise InputError(f"{name} must have shape (3,), not {vector.shape}")
     return vector
@@ -26,7 +26,7 @@ def as_vector(value: ArrayLike, name: str) -> Array:
 
 def as_points(value: ArrayLike, name: str = "points") -> Array:
     """Return `value` as a contiguous float array of shape (n, 3); one point becomes one row."""
-    points = _as_floats(value, name)
+    points = as_floats(value, name)
     if points.shape == (3,):
         return points[None]
     if points.ndim != 2 or points.shape[1] != 3:
@@ -34,7 +34,7 @@ def as_points(value: ArrayLike, name: str = "points") -> Array:
     return points
 
 
-def _as_floats(value: ArrayLike, name: str) -> Array:
+def as_floats(value: ArrayLike, name: str) -> Array:
     try:
         array = np.ascontiguousarray(value, dtype=np.float64)
     except (TypeError, ValueError) as error:

@@ -8,12 +8,27 @@ from typing import BinaryIO
 
 from crazysafe.errors import InputError
 
+SHIPPED_PREFIX = "shipped:"
+MODEL_SUFFIX = ".npz"
+
 
 def shipped(folder: str) -> Path:
     """The shipped `missions` or `models` folder: in the package, or beside it in a checkout."""
     package = Path(__file__).resolve().parent
     beside = package.parent
     return beside / folder if (beside / "pyproject.toml").is_file() else package / folder
+
+
+def shipped_models() -> dict[str, Path]:
+    return {path.stem: path for path in sorted(shipped("models").glob(f"*{MODEL_SUFFIX}"))}
+
+
+def shipped_model(name: str) -> Path:
+    models = shipped_models()
+    known = {path.name: path for path in shipped("models").glob("*.*")} | models
+    if name not in known:
+        raise InputError(f"no shipped model is named {name!r}; there are: {', '.join(models)}")
+    return known[name].resolve()
 
 
 def check_writable(path: Path, *inputs: Path) -> None:

@@ -14,7 +14,7 @@ from crazysafe.geometry.trim import cropped, without_strays
 UNITS = {"m": 1.0, "cm": 0.01, "mm": 0.001, "in": 0.0254}
 """Metres in each unit."""
 # Turns, so that nothing is mirrored: (x, y, z) becomes (x, −z, y), or (−y, −z, x).
-_ROTATIONS = {
+UP_ROTATIONS = {
     "z": np.eye(3),
     "y": np.array([[1.0, 0, 0], [0, 0, -1], [0, 1, 0]]),
     "x": np.array([[0.0, -1, 0], [0, 0, -1], [1, 0, 0]]),
@@ -68,7 +68,7 @@ class Placement:
         if self.drop_strays:
             geometry, note = without_strays(geometry, self._rough_scale(geometry, up))
             notes.append(note)
-        rotation, scale = _ROTATIONS[up], self._scale(geometry, up)
+        rotation, scale = UP_ROTATIONS[up], self._scale(geometry, up)
         normals = None if geometry.normals is None else geometry.normals @ rotation.T
         placed = Geometry(geometry.vertices @ (scale * rotation.T), geometry.faces, normals)
         if self.crop is not None:

@@ -12,6 +12,8 @@ def summary_rows(summary: Mapping[str, Any]) -> dict[str, str]:
     rows = {}
     if "goal_reached" in summary:
         rows["Goal"] = "reached" if summary["goal_reached"] else "not reached"
+    if "goal_reached" in summary and summary.get("tip"):
+        rows["Goal"] += f" by {summary['tip']}"
     if "contact" in summary:
         rows["Contact"] = contact_text(summary)
     if "breach" in summary:
@@ -20,6 +22,7 @@ def summary_rows(summary: Mapping[str, Any]) -> dict[str, str]:
     times = times if isinstance(times, Mapping) else {}
     for label, pattern, values in [
         ("Closest approach", "{:.3f} m", [summary.get("min_clearance_m")]),
+        ("Closest to itself", "{:.3f} m", [summary.get("min_self_clearance_m")]),
         ("Least h", "{:.3f}", [summary.get("min_h")]),
         (
             "Compute time",
@@ -32,12 +35,17 @@ def summary_rows(summary: Mapping[str, Any]) -> dict[str, str]:
             "{}, {:.1f} ms to train each",
             [summary.get("datasets"), summary.get("mean_train_ms")],
         ),
+        ("Looks", "{}", [summary.get("looks") or None]),
         ("Duration", "{:.1f} s", [summary.get("duration_s")]),
     ]:
         if all(isinstance(value, int | float) and math.isfinite(value) for value in values):
             rows[label] = pattern.format(*values)
     if "Closest approach" in rows and summary.get("closest_link"):
         rows["Closest approach"] += f", by {summary['closest_link']}"
+    for label in {"Contact", "Closest approach"} & rows.keys():
+        rows[label] += " (the tubes', not the real links')" * (
+            summary.get("clearance_of") == "tubes"
+        )
     if "Closest approach" in rows and summary.get("contact", False) is None:
         rows["Closest approach"] += ", where it was measured"
     if isinstance(listed := summary.get("interventions"), list):

@@ -4,17 +4,14 @@ import os
 from pathlib import Path, PureWindowsPath
 
 from crazysafe.errors import InputError
-from crazysafe.files import shipped
+from crazysafe.files import MODEL_SUFFIX, SHIPPED_PREFIX, shipped, shipped_model, shipped_models
 from crazysafe.mission.validation import suggestion
-
-SHIPPED_PREFIX = "shipped:"
-_MODEL_SUFFIX = ".npz"
 
 
 def resolve_path(written: str, folder: Path) -> Path:
     """The existing file that `written` names in a mission that lies in `folder`."""
     if written.startswith(SHIPPED_PREFIX):
-        return _shipped_model(written.removeprefix(SHIPPED_PREFIX).strip())
+        return shipped_model(written.removeprefix(SHIPPED_PREFIX).strip())
     try:
         path = (folder / Path(written.replace("\\", "/")).expanduser()).resolve()
         if path.is_file():
@@ -30,24 +27,12 @@ def portable_path(path: Path, folder: Path) -> str:
     """What to write for `path` in a mission that lies in `folder`."""
     path = path.resolve()
     if path.parent == shipped("models").resolve():
-        return SHIPPED_PREFIX + path.name.removesuffix(_MODEL_SUFFIX)
+        return SHIPPED_PREFIX + path.name.removesuffix(MODEL_SUFFIX)
     try:
         written = Path(os.path.relpath(path, folder.resolve())).as_posix()
     except ValueError:  # on another Windows drive
         return path.as_posix()
     return f"./{written}" if written[0].isspace() else written  # the reader trims every value
-
-
-def _shipped_models() -> dict[str, Path]:
-    return {path.stem: path for path in sorted(shipped("models").glob(f"*{_MODEL_SUFFIX}"))}
-
-
-def _shipped_model(name: str) -> Path:
-    models = _shipped_models()
-    known = {path.name: path for path in shipped("models").glob("*.*")} | models
-    if name not in known:
-        raise InputError(f"no shipped model is named {name!r}; there are: {', '.join(models)}")
-    return known[name].resolve()
 
 
 def _absence(written: str, path: Path) -> str:
@@ -59,6 +44,6 @@ def _absence(written: str, path: Path) -> str:
         each.name for each in path.parent.glob("*") if each.suffix.lower() == path.suffix.lower()
     )
     message = f"{path} does not exist{suggestion(path.name, siblings)}"
-    if path.stem in _shipped_models():
+    if path.stem in shipped_models():
         message += f" For the model that ships with crazysafe, write {SHIPPED_PREFIX}{path.stem}"
     return message

@@ -1,8 +1,10 @@
 """A model, placed in the world."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from typing import cast
 
 from crazysafe.arrays import as_number, as_vector
 from crazysafe.errors import InputError
@@ -58,6 +60,13 @@ class Obstacle:
     def floor_height(self) -> float | None:
         """The world z of the model's own floor, m; None if it has none."""
         return self.position[2] + self.model.floor.height if self.model.floor else None
+
+
+def as_obstacles(given: Model | Obstacle | Sequence[Model | Obstacle]) -> list[Obstacle]:
+    """From a public filter's argument. A bare model stands at the origin."""
+    many = isinstance(given, Sequence) and not isinstance(given, str)
+    listed = cast("Sequence[Model | Obstacle]", given if many else [given])
+    return [each if isinstance(each, Obstacle) else Obstacle(each) for each in listed]
 
 
 @dataclass(frozen=True)

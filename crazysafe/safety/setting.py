@@ -5,7 +5,6 @@ import warnings
 from collections.abc import Sequence
 from dataclasses import replace
 from numbers import Integral
-from typing import cast
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -13,7 +12,7 @@ from numpy.typing import ArrayLike
 from crazysafe.arrays import as_points, as_vector
 from crazysafe.errors import InputError
 from crazysafe.safety.barriers.hull import Motion
-from crazysafe.safety.obstacle import FASTEST, Obstacle
+from crazysafe.safety.obstacle import FASTEST, Obstacle, as_obstacles
 from crazysafe.safety.quadrotor.tuning import Tuning
 from crazysafe.safety.scene import Scene
 from crazysafe.safety.status import Status
@@ -47,9 +46,7 @@ class Setting:
         if corners is not None and (len(corners) != 2 or not np.all(corners[0] < corners[1])):
             raise InputError(f"room must be its lowest and its highest corner, not {room!r}")
 
-        many = isinstance(obstacles, Sequence) and not isinstance(obstacles, str)
-        listed = cast("Sequence[Model | Obstacle]", obstacles if many else [obstacles])
-        placed = [each if isinstance(each, Obstacle) else Obstacle(each) for each in listed]
+        placed = as_obstacles(obstacles)
         if any(each.model.audit.verdict == "failed" for each in placed):
             warnings.warn("a model failed its audit: h ≥ 0 does not mean clear", stacklevel=3)
         radius = self.radius = max((each.model.radius for each in placed), default=0.07)

@@ -103,7 +103,9 @@ class Search:
         route = yield from self._connect(_Tree([start]), _Tree(goals), rounds)
         return (yield from self._shorten(route))
 
-    def _connect(self, outward: _Tree, inward: _Tree, rounds: int) -> Generator[None, None, list[Array]]:
+    def _connect(
+        self, outward: _Tree, inward: _Tree, rounds: int
+    ) -> Generator[None, None, list[Array]]:
         first, second = outward, inward
         for _ in range(rounds):
             around = self._ends[self._rng.integers(2)]

@@ -49,7 +49,10 @@ class _Tree:
             legs = paths[first - 1 : first + _STOP_EVERY]
             lengths = np.linalg.norm(np.diff(legs, axis=0) * self._levers, axis=2).sum(axis=0)
             self.lengths = np.append(self.lengths, self.lengths[roots] + lengths)
-            self._parents, roots = np.append(self._parents, roots), len(self.stops) + np.arange(_SLIDES)
+            self._parents, roots = (
+                np.append(self._parents, roots),
+                len(self.stops) + np.arange(_SLIDES),
+            )
             self.stops = np.vstack((self.stops, legs[-1]))
             self._legs += list(legs[1:].swapaxes(0, 1))
 
@@ -68,7 +71,13 @@ class Explorer:
     def __init__(
         self, known: Surroundings, space: Space, views: Views, hope: Hope, rng: np.random.Generator
     ) -> None:
-        self._known, self._space, self._views, self._hope, self._rng = known, space, views, hope, rng
+        self._known, self._space, self._views, self._hope, self._rng = (
+            known,
+            space,
+            views,
+            hope,
+            rng,
+        )
         self._guarded, self._robot = known.guarded, known.guarded.robot
         self._expected, self._blockers = np.empty((0, 3)), np.empty((0, 3))
         self._misses: Counter[tuple[int, ...]] = Counter()
@@ -99,7 +108,7 @@ class Explorer:
         )
 
     def _take_stock(self) -> None:
-        """A place that stayed unseen, though it should have been in view, is worth less next time."""
+        """A place that stayed unseen, though it should have been in view, loses worth."""
         if len(self._expected):
             missed = self._space.unseen.is_solid(self._expected)
             self._misses.update(set(_patches(self._expected[missed])))
@@ -121,12 +130,14 @@ class Explorer:
             paths = yield from slide(self._known, tree.stops[roots], wish)
             tree.grow(roots, paths)
             if onward:
-                yield from self._hope.consider([*paths[::3, i], *rest] for i, rest in enumerate(onward))
+                yield from self._hope.consider(
+                    [*paths[::3, i], *rest] for i, rest in enumerate(onward)
+                )
                 if self._hope.is_sure:
                     return None
                 on_route = self._unseen_in(self._hope.along(self._hope.route))
             beyond = yield from slide(self._hope.surroundings, paths[-1], wish, _BEYOND)
-            blockers = self._unseen_in(np.vstack(beyond[1:, len(onward) + _ASTRAY :]))
+            blockers = self._unseen_in(beyond[1:, len(onward) + _ASTRAY :].reshape(-1, len(q)))
             self._blockers = self._thinned(np.vstack((self._blockers[::2], blockers)))
             subjects, values = self._subjects(on_route)
             worth = tree.gathered(self._views.worth(tree.stops, subjects))
@@ -155,7 +166,10 @@ class Explorer:
         return [*(route[i:] for i in corners), *([goal] for goal in goals)][:_ONWARD]
 
     def _subjects(self, on_route: Array) -> tuple[Array, Array]:
-        subjects, counts = np.vstack((on_route, self._blockers)), (len(on_route), len(self._blockers))
+        subjects, counts = (
+            np.vstack((on_route, self._blockers)),
+            (len(on_route), len(self._blockers)),
+        )
         values = np.repeat(np.array([1.0, _BLOCKERS]) / np.maximum(counts, 1), counts)
         return subjects, values * 0.3 ** np.array([self._misses[key] for key in _patches(subjects)])
 
@@ -169,7 +183,9 @@ class Explorer:
         ways = gradients[short] / np.linalg.norm(gradients[short], axis=1, keepdims=True).clip(0.1)
         nearest = centres[short] - (h[short, None] + unseen.cell / 2) * ways
         spread = np.clip(radii[short] - h[short], 0.0, 0.04)[:, None] / 2 + unseen.cell / 2
-        points = unseen.origin + unseen.cell * unseen.nodes(nearest + spread * rng.normal(size=ways.shape))
+        points = unseen.origin + unseen.cell * unseen.nodes(
+            nearest + spread * rng.normal(size=ways.shape)
+        )
         return self._thinned(points[unseen.is_solid(points)])
 
     def _thinned(self, points: Array) -> Array:

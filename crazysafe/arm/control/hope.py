@@ -1,4 +1,4 @@
-"""The route that the arm hopes for: clear of all that it has seen, and through little that it has not."""
+"""The route that the arm hopes for: clear of what it has seen, through little that it has not."""
 
 import math
 from collections.abc import Generator, Iterable
@@ -63,7 +63,11 @@ class Hope:
         if not self.is_sure:
             yield from self.consider([(yield from self._bent())])
         rooms, self._renewals = self._known.room(self.goals), self._renewals + 1
-        if not self.is_sure and self._renewals % _SURE_EVERY == 0 and (sure := [g for g, r in zip(self.goals, rooms, strict=True) if r >= 0]):
+        if (
+            not self.is_sure
+            and self._renewals % _SURE_EVERY == 0
+            and (sure := [g for g, r in zip(self.goals, rooms, strict=True) if r >= 0])
+        ):
             with suppress(NoRoute):
                 search = Search(self._known, q, sure, self._rng, _SURE_SPARE)
                 self.route, self.is_sure = (yield from search.run(_SURE_ROUNDS)), True
@@ -84,8 +88,12 @@ class Hope:
         """Postures on a route, a few centimetres apart."""
         lines = [np.array(route[:1])]
         for start, end in pairwise(route):
-            count = math.ceil(np.linalg.norm((end - start) * self._robot.levers) / _RESOLUTION - 0.2)
-            lines.append(start + np.arange(1, max(count, 1) + 1)[:, None] / max(count, 1) * (end - start))
+            count = math.ceil(
+                np.linalg.norm((end - start) * self._robot.levers) / _RESOLUTION - 0.2
+            )
+            lines.append(
+                start + np.arange(1, max(count, 1) + 1)[:, None] / max(count, 1) * (end - start)
+            )
         return np.vstack(lines)
 
     def _bent(self) -> Generator[None, None, Route]:
@@ -101,11 +109,13 @@ class Hope:
         return list(band)
 
     def _find_goals(self, q: Array) -> Generator[None, None, None]:
-        rooms = self.surroundings.room(self.goals) if self.goals else []
+        rooms = self.surroundings.room(self.goals) if self.goals else np.empty(0)
         goals = [goal for goal, room in zip(self.goals, rooms, strict=True) if room >= 0]
         if len(goals) < min(3, len(self.goals)) or not goals:
             try:
-                goals += yield from free_goals(self.surroundings, q, self._goal, self._tolerance, self._rng)
+                goals += yield from free_goals(
+                    self.surroundings, q, self._goal, self._tolerance, self._rng
+                )
             except NoRoute:
                 if not goals:
                     raise

@@ -26,7 +26,7 @@ def postures(
 
 
 def unwound(kinematics: Kinematics, q: Array, near: Array) -> Array:
-    """The same posture, or several, with the fewest whole turns from `near` that the limits allow."""
+    """The same posture, or several, as few whole turns from `near` as the limits allow."""
     fewest = q - kinematics.repeats * math.tau * np.round((q - near) / math.tau)
     return np.where((fewest >= kinematics.lower) & (fewest <= kinematics.upper), fewest, q)
 

@@ -72,7 +72,7 @@ class Navigator:
         self.reference = self._kinematics.link_pose(start)[:3, 3]
         """Where the tip should be now."""
         self.phase = "tracking"
-        self.detours, self.reached = 0, False
+        self.detours, self.looks, self.reached = 0, 0, False
         self.failure: str | None = None
 
     def command(self, q: Array) -> Array:
@@ -80,7 +80,7 @@ class Navigator:
         self._q, self._elapsed = q, self._elapsed + PERIOD
         if self._elapsed > _LONGEST:
             self.failure = f"time ran out after {_LONGEST:g} s, {self._shortfall()}"
-        wanted = next(self._commands, np.zeros_like(q))
+        wanted = np.zeros_like(q) if self.failure else next(self._commands, np.zeros_like(q))
         change = (
             wanted / max(1.0, np.abs(wanted / self._kinematics.velocity).max()) - self._velocity
         )
@@ -139,12 +139,16 @@ class Navigator:
 
     def _is_blind(self) -> bool:
         """Whether it is time to stop and look."""
-        return bool(self._explorer and self._course.detours and self._explorer.is_hemmed_in(self._q))
+        return bool(
+            self._explorer and self._course.detours and self._explorer.is_hemmed_in(self._q)
+        )
 
     def _go_round(self) -> Commands:
         if not self._course.detours:
             link, other = self._surroundings.tightest(self._q)
-            raise NoRoute(f"the arm has stalled with {link} nearest to {other}, and detours are off")
+            raise NoRoute(
+                f"the arm has stalled with {link} nearest to {other}, and detours are off"
+            )
         if self.detours == _MOST_DETOURS:
             raise NoRoute(f"the goal was not reached by {_MOST_DETOURS} detours")
         self.detours += 1
@@ -157,7 +161,9 @@ class Navigator:
         else:
             route = yield from self._think(self._search)
         self.phase = "detour"
-        if (yield from self._follow(route, _AT_REST / 10)) and self._miss() > self._course.tolerance / 2:
+        if (
+            yield from self._follow(route, _AT_REST / 10)
+        ) and self._miss() > self._course.tolerance / 2:
             yield from self._track()
 
     def _search(self) -> Generator[None, None, list[Array]]:
@@ -171,7 +177,7 @@ class Navigator:
             plan = yield from self._think(lambda: explorer.plan([*self._trail, self._q]))
             if plan.arrives:
                 return plan.route
-            self.phase = "looking"
+            self.phase, self.looks = "looking", self.looks + 1
             yield from self._follow(plan.route, _LOOKED / self._robot.levers)
 
     def _think(
@@ -199,7 +205,9 @@ class Navigator:
             self._trail.append(corner)
         return True
 
-    def _approach(self, corner: Array, tolerance: Array | float | None) -> Generator[Array, None, bool]:
+    def _approach(
+        self, corner: Array, tolerance: Array | float | None
+    ) -> Generator[Array, None, bool]:
         """Go straight to a posture, with no sphere faster than the course. False on a stall."""
         self.reference, is_last = self._kinematics.link_pose(corner)[:3, 3], tolerance is not None
         length = math.dist(self._q, corner)

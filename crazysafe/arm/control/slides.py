@@ -25,7 +25,9 @@ Wish = Callable[[Array], Array]
 """From postures to the changes that are wanted of them; both of shape (P, N)."""
 
 
-def slide(surroundings: Surroundings, starts: Array, wish: Wish, count: int = _STEPS) -> Generator[None, None, Array]:
+def slide(
+    surroundings: Surroundings, starts: Array, wish: Wish, count: int = _STEPS
+) -> Generator[None, None, Array]:
     """The postures along each slide, shape (steps, P, N), the starts first. It yields each step."""
     robot, q = surroundings.guarded.robot, starts
     limits, levers = robot.kinematics, robot.levers

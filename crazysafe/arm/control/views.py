@@ -55,7 +55,9 @@ class Views:
         off = np.maximum(np.arctan2(sines, cosines) - _AIMED * self._half, 0.0)
         # The slope of the angle, by the far end of the axis and by the sensor's own position.
         swing = np.minimum(off, 0.5) / sines * (ways - cosines * axes)
-        shift = -swing - np.minimum(off, 0.5) / sines * (axes - cosines * ways) / np.maximum(ranges, 0.1)
+        shift = -swing - np.minimum(off, 0.5) / sines * (axes - cosines * ways) / np.maximum(
+            ranges, 0.1
+        )
         shift += 10 * np.clip(ranges - self._near, 0.0, 0.15) * ways
         which, pulls = np.repeat(np.arange(count), 2), np.stack((shift, swing), 1).reshape(-1, 3)
         slopes = kinematics.slopes(placed, self._axis, which, np.tile([0, 1], count), pulls)

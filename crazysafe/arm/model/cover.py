@@ -52,6 +52,13 @@ def cover_segment(start: Array, end: Array, radius: float) -> Array:
     return np.column_stack((centres, [math.hypot(radius, length / max(gaps, 1) / 2)] * (gaps + 1)))
 
 
+def exposure(triangles: Array, spheres: Array) -> float:
+    """About how far the triangles stand out of the spheres, m; negative if they are inside."""
+    points = _thin(_split(triangles, 0.02).reshape(-1, 3), 0.001)
+    blocks = np.array_split(points, 1 + len(points) * len(spheres) // 1_000_000)
+    return max((cdist(b, spheres[:, :3]) - spheres[:, 3]).min(axis=1).max() for b in blocks)
+
+
 def _split(triangles: Array, longest: float) -> Array:
     """Halve each triangle across its longest edge, until no edge exceeds `longest`."""
     done = []

@@ -1,6 +1,7 @@
 """What a URDF says of an arm: a tree of links and joints, in metres and radians."""
 
 import math
+import re
 from collections import Counter
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -11,6 +12,13 @@ from scipy.spatial.transform import Rotation
 from crazysafe.arrays import Array
 from crazysafe.errors import InputError
 from crazysafe.text import excerpt
+
+_JAW = re.compile("jaw|finger|claw|knuckle|thumb|pincer", re.IGNORECASE)
+_TOOL = re.compile(
+    "tcp|tool|grasp|effector|flange|gripper_?(frame|cent)|(?<![a-z])(ee|eef|tip)(?![a-z])",
+    re.IGNORECASE,
+)
+_WIDEST_JAW = 2.6  # rad or m
 
 
 class Origin(NamedTuple):
@@ -27,7 +35,7 @@ class Origin(NamedTuple):
 
 
 class Solid(NamedTuple):
-    """One <collision> element."""
+    """One <collision> or <visual> element."""
 
     kind: str
     size: tuple[float, ...]
@@ -40,6 +48,8 @@ class Link(NamedTuple):
     solids: tuple[Solid, ...] = ()
     visible: bool = False
     """Whether it has a <visual>, and so is more than a frame."""
+    looks: tuple[Solid, ...] = ()
+    """The shapes of its <visual> elements, if they are all well formed."""
 
 
 class Mimic(NamedTuple):
@@ -84,7 +94,36 @@ class Description:
                 link = joint.parent
         return chain[::-1]
 
-    def default_tip(self) -> str:
+    def default_tip(self, joints: int | None = None) -> str:
+        """The end of the arm; where that is a single jaw, the hand's tool frame or else the hand.
+
+        A mission that gives a position for the jaw too, and so has as many `joints`, keeps the jaw.
+        """
+        tip = self._farthest()
+        moving = [joint for joint in self.chain(tip) if joint.kind != "fixed"]
+        if joints == len({joint.mimic.joint if joint.mimic else joint.name for joint in moving}):
+            return tip
+        while len(moving) > 1 and self._is_jaw(moving[-1], moving[-2].child):
+            tip = self._tool_frame(moving[-2].child) or moving[-1].parent
+            moving.pop()
+        return tip
+
+    def _is_jaw(self, joint: Joint, hand: str) -> bool:
+        """A URDF does not say so, but its names do."""
+        if self._tool_frame(joint.child):
+            return False
+        is_named = _JAW.search(f"{joint.name} {joint.child}") or "gripper" in joint.name.lower()
+        return joint.upper - joint.lower < _WIDEST_JAW and bool(is_named or self._tool_frame(hand))
+
+    def _tool_frame(self, link: str) -> str | None:
+        """The last bare frame with a tool's name among those that are fixed to `link`."""
+        body = [link]
+        for joint in self.joints:
+            body += [joint.child] * (joint.kind == "fixed" and joint.parent in body)
+        frames = [name for name in body[1:] if self.links[name] == Link() and _TOOL.search(name)]
+        return frames[-1] if frames else None
+
+    def _farthest(self) -> str:
         """The end of the branch with the most moving joints; of several, the link that forks.
 
         Fingers come in pairs or more, so a gripper's tip is its palm.

@@ -143,7 +143,9 @@ def slopes(
                 effort = (y * w - z * v, z * u - x * w, x * v - y * u)
             for i in range(3):
                 for j in range(3):
-                    out[n, drivers[b]] += gears[b, 0] * effort[i] * placed[p, body, i, j] * axes[b, j]
+                    out[n, drivers[b]] += (
+                        gears[b, 0] * effort[i] * placed[p, body, i, j] * axes[b, j]
+                    )
             body = parents[b]
     return out
 

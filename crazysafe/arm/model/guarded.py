@@ -15,12 +15,13 @@ class Guarded:
         moving = np.flatnonzero(robot.points.bodies)
         self.radius = float(robot.radii[moving].max())
         """The radius for which h must hold: that of the largest sphere that moves."""
-        both = zip(robot.points, kinematics.tip_point, strict=True)
-        self.every_point = Points(*map(np.concatenate, both))
+        spheres, tip = robot.points, kinematics.tip_point
+        bodies, local = np.append(spheres.bodies, tip.bodies), np.vstack((spheres.local, tip.local))
+        self.every_point = Points(bodies, local)
         """All the spheres' centres, and then the tip."""
         self.rows = moving if whole_arm else np.array([len(robot.radii)])
         """The guarded ones among them."""
-        self.points = Points(*(each[self.rows] for each in self.every_point))
+        self.points = Points(bodies[self.rows], local[self.rows])
         self.radii = np.append(robot.radii, self.radius)[self.rows]
         self.links = [[*robot.links, kinematics.tip][row] for row in self.rows]
 

@@ -12,9 +12,11 @@ from scipy.spatial.distance import cdist
 from crazysafe.arm.model.kinematics import Kinematics, Points
 from crazysafe.arrays import Array, Indices
 
-_POSTURES = 200
-_CLOSE = 0.012  # m
-_USUALLY = 0.3  # of all postures
+_FEW, _MANY = 40, 500  # postures
+_BUILT_CLOSE = 0.035  # m between two links' spheres in half of all postures
+_CLOSE = 0.012  # m; the least gap that leaves the filter room to move
+_OVERHANGS = 0.03  # m; of two spheres that stand out of their links
+_TOUCHING = 30  # per cent of all postures, at most, in which links that are built close do touch
 
 
 class Gaps(NamedTuple):
@@ -24,14 +26,14 @@ class Gaps(NamedTuple):
     first: Indices
     second: Indices
     gaps: Array
-    """Between their surfaces, m."""
+    """Between their surfaces, plus the overlap that they are allowed, m."""
 
 
 class OwnLinks:
     """Every two links are watched, unless they are `exempt` or joined by one moving joint.
 
-    Links that are built close together have spheres that meet in much of the joints' range, though
-    the links do not. Such a pair of spheres is left out, and the rest of the two links is watched.
+    Links that are built close together have spheres that meet in most postures, though the links
+    do not. Those spheres may overlap as far as they usually do, and the others may not.
     `links` names the link of each sphere, and each link's spheres follow one another.
     """
 
@@ -45,19 +47,17 @@ class OwnLinks:
     ) -> None:
         firsts = sorted(np.unique(links, return_index=True)[1].tolist())
         spans = [slice(*ends) for ends in zip(firsts, [*firsts[1:], len(links)], strict=True)]
-        world = kinematics.place(kinematics.sample(_POSTURES), points).points
+        world = kinematics.place(kinematics.sample(_MANY), points).points
         joined = {frozenset(pair) for pair in kinematics.neighbours()}
-        self._radii, self._watched = radii, np.zeros((len(radii), len(radii)), dtype=bool)
-        pairs = []
+        self._touching, pairs = radii[:, None] + radii, []
+        """The distances between centres that count as contact."""
         for (a, one), (b, other) in combinations(enumerate(spans), 2):
             bodies = frozenset(points.bodies[[one.start, other.start]].tolist())
             names = frozenset((links[one.start], links[other.start]))
             if len(bodies) == 2 and bodies not in joined and names not in exempt:
-                touching = radii[one, None] + radii[other] + _CLOSE
-                met = sum(cdist(each[one], each[other]) < touching for each in world)
-                self._watched[one, other] = met < _USUALLY * _POSTURES
-                pairs += [(a, b)] * bool(self._watched[one, other].any())
-        self._pairs = np.array(pairs, dtype=np.int64).reshape(-1, 2)
+                touching = self._touching[one, other]
+                pairs += [(a, b)] * _can_touch(world[:, one], world[:, other], touching)
+        self._radii, self._pairs = radii, np.array(pairs, dtype=np.int64).reshape(-1, 2)
         # Far links are passed over by a ball about one of their spheres that holds all the others.
         reaches = [(cdist(world[0, s], world[0, s]) + radii[s]).max(axis=1) for s in spans]
         self._balls = np.array([reach.min() for reach in reaches])
@@ -70,8 +70,28 @@ class OwnLinks:
 
         `centres` has shape (P, n, 3), and may have further points after the spheres.
         """
-        tables = self._radii, self._spans, self._balls, self._pairs, self._watched
+        tables = self._radii, self._spans, self._balls, self._pairs, self._touching
         return Gaps(*_near(centres, *tables, within))
+
+
+def _can_touch(first: Array, second: Array, touching: Array) -> bool:
+    """For two links' centres in many postures. If they are built close, `touching` is lessened."""
+
+    def gaps(count: int) -> tuple[Array, Array]:
+        """Of each sphere of the one link, and of the other, in so many postures."""
+        tables = (cdist(first[p], second[p]) - touching for p in range(count))
+        ours, theirs = zip(
+            *((table.min(axis=1), table.min(axis=0)) for table in tables), strict=True
+        )
+        return np.array(ours), np.array(theirs)
+
+    if np.median(gaps(_FEW)[0].min(axis=1)) > _BUILT_CLOSE:
+        return True
+    ours, theirs = gaps(_MANY)
+    usual = np.percentile(least := ours.min(axis=1), _TOUCHING) - 1e-9
+    meeting = np.ix_(*((each[least >= usual] < _CLOSE).any(axis=0) for each in (ours, theirs)))
+    touching[meeting] -= max(_OVERHANGS, 1.1 * _CLOSE - usual)
+    return bool(gaps(_MANY)[0].min() < _CLOSE)
 
 
 @njit(cache=True)
@@ -81,7 +101,7 @@ def _near(
     spans: Indices,
     balls: Array,
     pairs: Indices,
-    watched: np.ndarray,
+    touching: Array,
     within: float,
 ) -> tuple[Indices, Indices, Indices, Array]:
     most = len(centres) * (spans[pairs[:, 0], 1] - spans[pairs[:, 0], 0]).sum()
@@ -96,8 +116,8 @@ def _near(
                     continue
                 least, nearest = within, -1
                 for j in range(spans[b, 0], spans[b, 1]):
-                    gap = _apart(centres, p, i, j) - radii[i] - radii[j]
-                    if gap < least and watched[i, j]:
+                    gap = _apart(centres, p, i, j) - touching[i, j]
+                    if gap < least:
                         least, nearest = gap, j
                 if nearest >= 0:
                     found[0, count], found[1, count], found[2, count] = p, i, nearest

@@ -1,25 +1,28 @@
 """An arm as the filter sees it: its kinematics, and spheres that cover its links."""
 
 import math
-from collections.abc import Collection, Iterator
+from collections.abc import Collection
 from functools import cached_property
 from pathlib import Path
+from typing import Literal
 
 import numpy as np
 
-from crazysafe.arm.model.cover import cover, cover_segment
-from crazysafe.arm.model.description import Description, Solid
 from crazysafe.arm.model.kinematics import Kinematics
+from crazysafe.arm.model.link_spheres import (
+    MAX_SPHERES,
+    REMEDY,
+    Tubes,
+    collision_spheres,
+    tube_spheres,
+)
 from crazysafe.arm.model.own_links import OwnLinks
-from crazysafe.arm.model.solids import triangles
+from crazysafe.arm.model.srdf import read_srdf
 from crazysafe.arm.model.urdf import read_urdf
 from crazysafe.arrays import Array
 from crazysafe.errors import InputError
 from crazysafe.progress import Progress, silent
 from crazysafe.text import naming
-
-MAX_SPHERES = 2000
-_REMEDY = "`link_radius` under `arm` would cover the arm with tubes instead"
 
 
 class Robot:
@@ -33,8 +36,9 @@ class Robot:
         kinematics: Kinematics,
         spheres: dict[str, Array],
         exempt: Collection[frozenset[str]] = (),
+        tubes: Tubes | None = None,
     ) -> None:
-        self.kinematics, self.spheres = kinematics, spheres
+        self.kinematics, self.spheres, self._tubes = kinematics, spheres, tubes
         self.links = [link for link, rows in spheres.items() for _ in rows]
         """The link of each sphere."""
         rows = np.vstack(list(spheres.values()))
@@ -74,13 +78,40 @@ class Robot:
         return np.array([kinematics.link_pose(q, link)[:3, 3] for link in [*links, kinematics.tip]])
 
     def bare_links(self) -> list[str]:
-        """Links without spheres that are visible, or are all there is of a moving body."""
-        mounts, covered = self.kinematics.mounts, {0, *self.points.bodies.tolist()}
+        """Links whose shape the spheres may not cover: visible ones, or all there is of a body."""
+        mounts, shaped = (
+            self.kinematics.mounts,
+            self._tubes.checked if self._tubes else self.spheres,
+        )
+        covered = {0, *(mounts[name].body for name in shaped)}
         return [
             name
             for name, link in self.kinematics.description.links.items()
-            if name not in self.spheres and (link.visible or mounts[name].body not in covered)
+            if name not in shaped
+            and (link.visible or link.solids or mounts[name].body not in covered)
         ]
+
+    @property
+    def clearance_of(self) -> Literal["links", "tubes"]:
+        """What a distance from the spheres vouches for."""
+        return "tubes" if self._tubes and self.bare_links() else "links"
+
+    def notes(self) -> list[str]:
+        """What a user should know of the cover."""
+        notes, bare = [], ", ".join(self.bare_links())
+        if self._tubes and (widened := self._tubes.widened):
+            notes.append(
+                f"These links stand up to {1000 * max(widened.values()):.0f} mm out of the tubes "
+                f"of `link_radius`, so their own geometry is covered too: {', '.join(widened)}"
+            )
+        if self._tubes and bare:
+            notes.append(
+                "The clearance is the tubes', and a link that stands out of its tube can touch. "
+                f"No geometry could be read to check these against: {bare}"
+            )
+        elif bare:
+            notes.append(f"These links have no collision geometry, and are not guarded: {bare}")
+        return notes
 
 
 def load_robot(
@@ -88,64 +119,23 @@ def load_robot(
     tip: str | None = None,
     link_radius: float | None = None,
     progress: Progress = silent,
+    srdf: Path | None = None,
+    joints: int | None = None,
 ) -> Robot:
-    """Cover the URDF's collision geometry, or else tubes of `link_radius` between its joints."""
-    description = read_urdf(urdf)
+    """Cover the URDF's collision geometry, or else tubes of `link_radius` between its joints.
+
+    `joints` is how many the caller expects, which may settle the default tip.
+    """
+    description, folder = read_urdf(urdf), urdf.absolute().parent
+    exempt = read_srdf(srdf, description.links) if srdf else ()
     with naming(urdf):
-        kinematics = Kinematics(description, tip)
+        kinematics = Kinematics(description, tip or description.default_tip(joints))
         if link_radius is None:
-            spheres = dict(_collision_spheres(description, urdf.absolute().parent, progress))
+            spheres, tubes = collision_spheres(description, folder, progress), None
         else:
-            spheres = dict(_tube_spheres(description, link_radius))
+            spheres, tubes = tube_spheres(description, link_radius, folder, progress)
         if not any(kinematics.mounts[link].body for link in spheres):
-            raise InputError(f"no moving link has <collision> geometry; {_REMEDY}")
+            raise InputError(f"no moving link has <collision> geometry; {REMEDY}")
         if sum(map(len, spheres.values())) > MAX_SPHERES:
-            raise InputError(f"its links need more than {MAX_SPHERES:,} spheres; {_REMEDY}")
-    return Robot(kinematics, spheres)
-
-
-def _collision_spheres(
-    description: Description, folder: Path, progress: Progress
-) -> Iterator[tuple[str, Array]]:
-    solid_links = {name: link.solids for name, link in description.links.items() if link.solids}
-    count = 0
-    for done, (name, solids) in enumerate(solid_links.items(), 1):
-        rows = []
-        for solid in solids:
-            if count > MAX_SPHERES:  # the caller refuses it
-                break
-            try:
-                rows.append(_solid_spheres(solid, folder))
-            except InputError as error:
-                raise InputError(f"link {name!r}: {error}. {_REMEDY}") from error
-            count += len(rows[-1])
-        if rows:
-            yield name, np.vstack(rows)
-        if any(solid.kind != "sphere" for solid in solids):
-            progress("Covering the links", done / len(solid_links))
-
-
-def _solid_spheres(solid: Solid, folder: Path) -> Array:
-    if solid.kind == "sphere":
-        rows = np.array([[0.0, 0.0, 0.0, solid.size[0]]])
-    elif solid.kind == "capsule":
-        end = np.array([0.0, 0.0, solid.size[1] / 2])
-        rows = cover_segment(-end, end, max(solid.size[0], 1e-3))
-    else:
-        rows = cover(triangles(solid, folder))
-    link_from_solid = solid.origin.matrix()
-    rows[:, :3] = rows[:, :3] @ link_from_solid[:3, :3].T + link_from_solid[:3, 3]
-    return rows
-
-
-def _tube_spheres(description: Description, radius: float) -> Iterator[tuple[str, Array]]:
-    """From each link's origin to each joint on it, and along the travel of a slide."""
-    for name in description.links:
-        ends = [np.zeros(3)]
-        for joint in description.joints:
-            if joint.parent == name:
-                ends.append(np.array(joint.origin.xyz))
-            if joint.child == name and joint.kind == "prismatic":
-                ends += [-np.array(joint.axis) * end for end in (joint.lower, joint.upper)]
-        tubes = [cover_segment(ends[0], end, radius) for end in ends[1:] or ends]
-        yield name, np.unique(np.vstack(tubes), axis=0)
+            raise InputError(f"its links need more than {MAX_SPHERES:,} spheres; {REMEDY}")
+    return Robot(kinematics, spheres, exempt, tubes)

@@ -2,6 +2,7 @@
 
 import math
 import os
+import re
 from itertools import product
 from pathlib import Path
 from urllib.parse import unquote
@@ -13,16 +14,21 @@ from crazysafe.arm.model.description import Solid
 from crazysafe.arrays import Array
 from crazysafe.errors import InputError
 from crazysafe.geometry.load import read_geometry
+from crazysafe.geometry.placement import UP_ROTATIONS
 from crazysafe.text import excerpt
 
 _SIDES = 24
 _THINNEST = 1e-4
 _LONGEST = 4.0
+_MISFIT = 0.03  # m
 
 
-def triangles(solid: Solid, folder: Path) -> Array:
-    """A box, cylinder or mesh in its own frame, shape (n, 3, 3). The URDF lies in `folder`."""
-    corners = _mesh(solid, folder) if solid.kind == "mesh" else _primitive(solid)
+def triangles(solid: Solid, folder: Path, joints: Array) -> Array:
+    """A box, cylinder or mesh in its own frame, shape (n, 3, 3).
+
+    The URDF lies in `folder`. `joints` holds where the link's joints are in that frame.
+    """
+    corners = _mesh(solid, folder, joints) if solid.kind == "mesh" else _primitive(solid)
     if not (longest := np.ptp(corners, axis=(0, 1)).max()) <= _LONGEST:
         raise InputError(
             f"its {solid.kind} is {longest:.4g} m long, and the limit is {_LONGEST:g} m; "
@@ -33,16 +39,16 @@ def triangles(solid: Solid, folder: Path) -> Array:
 
 def find_mesh(filename: str, folder: Path) -> Path:
     """The local file that a <mesh> names. Nothing is ever fetched."""
-    scheme, separator, rest = filename.replace("\\", "/").partition("://")
-    if not separator:
-        candidates = [folder / scheme]
-    elif scheme == "file":
+    written = re.sub(
+        r"^(file://)?\$\(find ([\w-]+)\)", r"package://\2", filename.replace("\\", "/")
+    )
+    scheme, _, rest = written.rpartition("://")
+    if scheme in ("package", "model"):
+        candidates = _in_package(rest, folder)
+    elif scheme in ("", "file"):
         candidates = [folder / rest, folder / unquote(rest)]
-    elif scheme in ("package", "model"):
-        above = [folder, *folder.parents]
-        candidates = [root / rest for root in (*above, *_package_roots())]
-        # A package that was renamed or copied is still the folder around its URDF.
-        candidates += [root / rest.partition("/")[2] for root in above[:3]]
+        if "/share/" in rest:  # xacro wrote down where the package was on the maker's machine
+            candidates += _in_package(rest.rpartition("/share/")[2], folder)
     else:
         raise InputError(f"its mesh {excerpt(filename, 200)} is not a local file")
     for path in candidates:
@@ -52,6 +58,13 @@ def find_mesh(filename: str, folder: Path) -> Path:
     raise InputError(f"its mesh {excerpt(filename, 200)} is not found {where}")
 
 
+def _in_package(path: str, folder: Path) -> list[Path]:
+    """A package that was renamed or copied is still the folder around its URDF."""
+    above = [folder, *folder.parents]
+    by_name = [root / path for root in (*above, *_package_roots())]
+    return by_name + [root / path.partition("/")[2] for root in above[:3]]
+
+
 def _package_roots() -> list[Path]:
     def listed(variable: str) -> list[Path]:
         return [Path(entry) for entry in os.environ.get(variable, "").split(os.pathsep) if entry]
@@ -59,11 +72,23 @@ def _package_roots() -> list[Path]:
     return listed("ROS_PACKAGE_PATH") + [root / "share" for root in listed("AMENT_PREFIX_PATH")]
 
 
-def _mesh(solid: Solid, folder: Path) -> Array:
+def _mesh(solid: Solid, folder: Path, joints: Array) -> Array:
+    """In the unit that the file states.
+
+    ROS ignores a file's up axis, so many files state a wrong one. It is only turned to z where
+    that brings the link's joints much nearer to the mesh.
+    """
     geometry = read_geometry(find_mesh(solid.filename, folder))
     if geometry.is_cloud:
         raise InputError(f"its mesh {excerpt(solid.filename, 200)} has no faces")
-    return (geometry.vertices * solid.size)[geometry.faces]
+
+    def misfit(vertices: Array) -> float:
+        return np.linalg.norm(joints - joints.clip(vertices.min(0), vertices.max(0)), axis=1).max()
+
+    scale = (geometry.unit or 1.0) * np.array(solid.size)
+    plain = geometry.vertices * scale
+    turned = geometry.vertices @ UP_ROTATIONS[geometry.up or "z"].T * scale
+    return (turned if misfit(turned) < misfit(plain) - _MISFIT else plain)[geometry.faces]
 
 
 def _primitive(solid: Solid) -> Array:

@@ -2,14 +2,14 @@
 
 import math
 from collections.abc import Iterator
+from contextlib import suppress
 from pathlib import Path
 
 from crazysafe.arm.model.description import Description, Joint, Link, Mimic, Origin, Solid
-from crazysafe.arm.model.xml_tree import Element, parse_xml
+from crazysafe.arm.model.xml_tree import Element, reading_robot
 from crazysafe.errors import InputError
-from crazysafe.text import excerpt, naming, read_text
+from crazysafe.text import excerpt
 
-MAX_FILE_BYTES = 10_000_000
 MAX_LINKS = 500
 DEFAULT_VELOCITY = 1.0
 """For a joint whose limit is absent or 0, as CAD exporters leave it; rad/s or m/s."""
@@ -26,18 +26,13 @@ _SIZES = {
 
 def read_urdf(path: Path) -> Description:
     """Read and check a URDF. The meshes that it names are not opened."""
-    text = read_text(path, MAX_FILE_BYTES)
-    with naming(path):
-        robot = parse_xml(text)
-        if robot.tag != "robot":
-            raise robot.fault(f"a URDF begins with <robot>, not {excerpt(f'<{robot.tag}>')}")
+    with reading_robot(path, "a URDF") as robot:
         links = {name: _link(element) for name, element in _by_name(robot, "link").items()}
         elements = _by_name(robot, "joint")
         joints = {name: _joint(element, links) for name, element in elements.items()}
         if not joints:
             raise InputError("it has no <joint>")
-        for name, joint in joints.items():
-            _check_mimic(joint, joints, elements[name])
+        joints = {name: _with_leader(each, joints, elements[name]) for name, each in joints.items()}
         return Description(links, _from_the_root(joints, links, elements))
 
 
@@ -55,7 +50,11 @@ def _by_name(robot: Element, tag: str) -> dict[str, Element]:
 
 def _link(element: Element) -> Link:
     solids = (solid for collision in element.all("collision") for solid in _solids(collision))
-    return Link(tuple(solids), bool(element.all("visual")))
+    link = Link(tuple(solids), bool(element.all("visual")))
+    with suppress(InputError):  # the looks only serve to check tubes against
+        looks = (solid for visual in element.all("visual") for solid in _solids(visual))
+        return link._replace(looks=tuple(looks))
+    return link
 
 
 def _solids(collision: Element) -> Iterator[Solid]:
@@ -135,14 +134,21 @@ def _mimic(joint: Element) -> Mimic | None:
     return Mimic(mimic.text("joint"), mimic.number("multiplier", 1.0), mimic.number("offset", 0.0))
 
 
-def _check_mimic(joint: Joint, joints: dict[str, Joint], element: Element) -> None:
-    if joint.mimic:
-        leader = joints.get(joint.mimic.joint)
-        if leader is None or leader.kind == "fixed" or leader.mimic:
+def _with_leader(joint: Joint, joints: dict[str, Joint], element: Element) -> Joint:
+    """A joint that mimics a mimic joint follows the first of the chain directly."""
+    mimic, name = joint.mimic, excerpt(joint.name)
+    for _ in joints:
+        if mimic is None:
+            return joint
+        if mimic.joint not in joints:
             raise element.fault(
-                f"the joint {excerpt(joint.name)} mimics {excerpt(joint.mimic.joint)}, "
-                "which must be a joint that moves by itself"
+                f"the joint {name} mimics {excerpt(mimic.joint)}, which is not defined"
             )
+        if (before := joints[mimic.joint].mimic) is None:
+            return joint._replace(mimic=mimic)
+        multiplier, offset = mimic.multiplier * before.multiplier, mimic.multiplier * before.offset
+        mimic = Mimic(before.joint, multiplier, offset + mimic.offset)
+    raise element.fault(f"the joint {name} mimics a loop of joints, none of which moves by itself")
 
 
 def _from_the_root(

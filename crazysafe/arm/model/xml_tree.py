@@ -2,11 +2,17 @@
 
 import math
 import re
+import shlex
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field
+from pathlib import Path
 from xml.parsers import expat
 
 from crazysafe.errors import InputError
-from crazysafe.text import LineError, excerpt, with_decimal_point
+from crazysafe.text import LineError, excerpt, naming, read_text, with_decimal_point
+
+MAX_FILE_BYTES = 10_000_000
 
 _MAX_ELEMENTS = 200_000
 _MAX_DEPTH = 64
@@ -55,7 +61,37 @@ class Element:
         return LineError(self.line, message)
 
 
-def parse_xml(text: str) -> Element:
+@contextmanager
+def reading_robot(path: Path, kind: str) -> Iterator[Element]:
+    """The <robot> of a file of that `kind`. An error in the block is given the file's name."""
+    text = read_text(path, MAX_FILE_BYTES)
+    with naming(path):
+        try:
+            robot = _parse(text)
+            if robot.tag != "robot":
+                raise robot.fault(f"{kind} begins with <robot>, not {excerpt(f'<{robot.tag}>')}")
+            yield robot
+        except InputError as error:
+            if isinstance(error, _Template) or re.search(r"\$[{(]", str(error)):
+                raise InputError(_how_to_expand(path)) from error
+            raise
+
+
+class _Template(InputError):
+    """The file has a tag of xacro's."""
+
+
+def _how_to_expand(path: Path) -> str:
+    """The new file never has the old one's name, which the shell would empty before xacro ran."""
+    plain = Path(path.name.removesuffix(".xacro"))
+    expanded = path.with_name(f"{plain.stem}-expanded{plain.suffix or '.urdf'}")
+    return (
+        "it is a xacro template. Expand it with xacro, from ROS or `pip install xacro`, and name "
+        f"the result instead:\n  xacro {shlex.quote(str(path))} > {shlex.quote(str(expanded))}"
+    )
+
+
+def _parse(text: str) -> Element:
     """The root element. Text between the tags is dropped."""
     if not text.strip():
         raise InputError("it is empty")
@@ -69,7 +105,7 @@ def parse_xml(text: str) -> Element:
         if count > _MAX_ELEMENTS or len(open_elements) > _MAX_DEPTH:
             raise element.fault(f"the limits are {_MAX_ELEMENTS:,} elements, {_MAX_DEPTH} deep")
         if tag.startswith("xacro:"):
-            raise element.fault("it is a xacro template; expand it first: xacro FILE > arm.urdf")
+            raise _Template
         open_elements[-1].children.append(element)
         open_elements.append(element)
 

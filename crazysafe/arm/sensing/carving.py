@@ -46,8 +46,10 @@ class Carver:
 
 
 @njit(cache=True)
-def _depth_image(rays: Array, depths: Array, directions: Array, scale: float, spacing: float) -> Array:
-    """For each pixel, the least depth among the rays within `spacing` radians; 0 if there is none."""
+def _depth_image(
+    rays: Array, depths: Array, directions: Array, scale: float, spacing: float
+) -> Array:
+    """For each pixel, the least depth of the rays within `spacing` radians, or else 0."""
     image, near = np.full((_PIXELS, _PIXELS), np.inf), math.cos(spacing)
     for n in range(len(rays)):
         x, y, z = rays[n, 0], rays[n, 1], rays[n, 2]
@@ -56,7 +58,10 @@ def _depth_image(rays: Array, depths: Array, directions: Array, scale: float, sp
         width = int(min(spacing * stretch * scale, _PIXELS)) + 1
         for i in range(max(u - width, 0), min(u + width + 1, _PIXELS)):
             for j in range(max(v - width, 0), min(v + width + 1, _PIXELS)):
-                if directions[i, j, 0] * x + directions[i, j, 1] * y + directions[i, j, 2] * z > near:
+                if (
+                    directions[i, j, 0] * x + directions[i, j, 1] * y + directions[i, j, 2] * z
+                    > near
+                ):
                     image[i, j] = min(image[i, j], max(depths[n], 0.0))
     return np.where(image < np.inf, image, 0.0)
 

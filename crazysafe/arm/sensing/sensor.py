@@ -74,19 +74,29 @@ class Sensor:
                 found[nearer],
                 np.cross(b - a, c - a) @ pose.rotation.T,
             )
-        own = self.to_own_links(self._robot.centres(q)[None], origin[None], np.zeros(RAYS, int), rays)
-        hits, depths = np.flatnonzero(normals.any(axis=1) & (ranges <= own)), np.minimum(ranges, own)
+        own = self.to_own_links(
+            self._robot.centres(q)[None], origin[None], np.zeros(RAYS, int), rays
+        )
+        hits, depths = (
+            np.flatnonzero(normals.any(axis=1) & (ranges <= own)),
+            np.minimum(ranges, own),
+        )
         depths[hits], normals = self._measure(rays[hits], ranges[hits], _unit(normals[hits]))
         return Scan(origin + depths[hits, None] * rays[hits], normals, View(tip, pattern, depths))
 
-    def to_own_links(self, centres: Array, origins: Array, postures: Indices, rays: Array, wider: float = 0.0) -> Array:
+    def to_own_links(
+        self, centres: Array, origins: Array, postures: Indices, rays: Array, wider: float = 0.0
+    ) -> Array:
         """How far each ray gets before it meets a link other than the one that carries the sensor.
 
         `centres` (P, n, 3) and `origins` (P, 3) are for the postures that `postures` counts.
         The links are taken to be `wider` by so many metres.
         """
         offsets = np.ascontiguousarray(centres[:, self._others] - origins[:, None])
-        beyond = np.einsum("psi,psi->ps", offsets, offsets) - (self._robot.radii[self._others] + wider) ** 2
+        beyond = (
+            np.einsum("psi,psi->ps", offsets, offsets)
+            - (self._robot.radii[self._others] + wider) ** 2
+        )
         return _to_spheres(offsets, beyond, postures, rays)
 
     def _pattern(self) -> Array:

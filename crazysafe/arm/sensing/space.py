@@ -13,6 +13,7 @@ from crazysafe.safety.barriers.voxels import REACH, RIM, Voxels
 _CELL = 0.01  # m, unless the arm's size or its spheres need a coarser grid
 _MOST_NODES = 12e6
 _AHEAD = 0.04  # m beyond a sphere, at least, at which the distances level off
+_ROUNDING = 0.003  # m; the grid and the margin keep a sphere further than this inside a round shell
 _AROUND = 0.15  # m of grid around the postures that were sampled
 
 
@@ -36,11 +37,16 @@ class Space:
 
     def __init__(self, guarded: Guarded, cone: Cone, declared: Declared, margin: float) -> None:
         box, radius = _workspace(guarded, declared), guarded.radius
-        cell = max(_CELL, (radius + _AHEAD) / REACH, float(np.ptp(box, 0).prod() / _MOST_NODES) ** (1 / 3))
+        cell = max(
+            _CELL, (radius + _AHEAD) / REACH, float(np.ptp(box, 0).prod() / _MOST_NODES) ** (1 / 3)
+        )
         # Unseen space begins somewhere between a free node and a solid one.
         self.unseen = Voxels(box, cell, True, cell - _CELL / 2, is_distance=True)
         self.hit = Voxels(box, max(cell, (radius + margin + _AHEAD) / REACH), False, radius)
-        self._evidence, self._hits = np.zeros(self.unseen.shape, np.uint8), np.zeros(self.hit.shape, bool)
+        self._evidence, self._hits = (
+            np.zeros(self.unseen.shape, np.uint8),
+            np.zeros(self.hit.shape, bool),
+        )
         self._freed, self._struck = _no_nodes(), _no_nodes()
         self._carver = Carver(cone, self.unseen, self._evidence)
         self._declare(guarded, declared)
@@ -64,10 +70,12 @@ class Space:
     def _declare(self, guarded: Guarded, declared: Declared) -> None:
         robot, grid = guarded.robot, self.unseen
         centres = np.vstack((robot.centres(declared.start), guarded.positions(declared.start)))
-        reaches = np.append(robot.radii, guarded.radii) + declared.shell
+        reaches = np.append(robot.radii, guarded.radii) + declared.shell + _ROUNDING
         for *centre, reach in np.unique(np.column_stack((centres, reaches)), axis=0):
             inside = self._within(np.add(centre, [[-reach], [reach]]))
-            x, y, z = (grid.origin[i] + grid.cell * n - centre[i] for i, n in enumerate(np.ogrid[inside]))
+            x, y, z = (
+                grid.origin[i] + grid.cell * n - centre[i] for i, n in enumerate(np.ogrid[inside])
+            )
             self._evidence[inside][x * x + y * y + z * z <= reach**2] = FREE
         below = [] if declared.table is None else [[[-1e6] * 3, [1e6, 1e6, declared.table]]]
         for box in (*declared.boxes, *np.array(below)):
@@ -87,7 +95,10 @@ def _workspace(guarded: Guarded, declared: Declared) -> Array:
     kinematics = guarded.robot.kinematics
     postures = np.vstack((declared.start, kinematics.sample(3000)))
     points = kinematics.place(postures, guarded.every_point).points
-    low, high = np.array([points[..., i].min() for i in range(3)]), np.array([points[..., i].max() for i in range(3)])
+    low, high = (
+        np.array([points[..., i].min() for i in range(3)]),
+        np.array([points[..., i].max() for i in range(3)]),
+    )
     if declared.table is not None:
         low[2] = max(low[2], min(declared.table, points[0, :, 2].min()))
     return np.array([low, high]) + (guarded.radius + _AROUND) * np.array([[-1], [1]])

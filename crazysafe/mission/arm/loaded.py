@@ -34,7 +34,9 @@ class LoadedArmMission:
     def load(cls, mission: ArmMission, progress: Progress = silent) -> Self:
         """Enough to draw the mission or replay its log. Nothing is fitted."""
         arm, entries = mission.arm, mission.obstacles
-        robot = load_robot(arm.urdf, arm.tip, arm.link_radius, progress)
+        robot = load_robot(
+            arm.urdf, arm.tip, arm.link_radius, progress, arm.srdf, len(mission.start)
+        )
         _check_joints(robot, mission.start)
         paths = dict.fromkeys(entry.model for entry in entries)
         models = {path: load_model(path) if path else None for path in paths}

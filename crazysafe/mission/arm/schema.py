@@ -18,6 +18,7 @@ from crazysafe.mission.schema import Coordinate, Degrees, PlacedModel, Point, Ro
 
 class Arm(Section):
     urdf: Path
+    srdf: Path | None = None
     tip: str | None = None
     guard: Literal["links", "tip"] = "links"
     link_radius: Annotated[float, Field(ge=0.01, le=0.5)] | None = None
@@ -46,7 +47,7 @@ class SensorEntry(Section):
     seed: Annotated[int, Field(ge=0)] = 0
     gaze: bool = True
     unseen: Literal["solid", "free"] = "solid"
-    shell: Annotated[float, Field(ge=0.02, le=2)] = 0.05
+    shell: Annotated[float, Field(ge=0.02, le=2)] = 0.06
     free: Annotated[tuple[Room, ...], Field(max_length=100)] = ()
 
 

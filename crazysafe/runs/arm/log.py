@@ -62,7 +62,9 @@ def arm_log_writer(
         comment = "The arm as it was run: its joints, and the spheres that covered its links."
         text = compact_urdf("arm", robot.kinematics.description, robot.spheres, comment)
         urdf.write_text(text, encoding="utf-8")
-        arm = Arm(urdf=urdf, tip=robot.kinematics.tip, guard=mission.arm.guard)
+        arm = Arm(
+            urdf=urdf, srdf=mission.arm.srdf, tip=robot.kinematics.tip, guard=mission.arm.guard
+        )
         kept, about = mission.model_copy(update={"arm": arm}), {"kind": "arm", "filtered": filtered}
         yield LogWriter(path, kept, about, [source, mission.arm.urdf])
 

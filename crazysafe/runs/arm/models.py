@@ -1,15 +1,12 @@
-"""Models that hold for an arm's spheres: the bunny's, fitted on first use, and the user's own."""
+"""The bunny's model, which is fitted on first use and then kept."""
 
 import hashlib
-import math
 import os
 import sys
-from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import replace
 from pathlib import Path
 
-from crazysafe.arm.model.guarded import Guarded
+from crazysafe.arm.proof import Tell, rounded_up
 from crazysafe.errors import InputError
 from crazysafe.geometry.bunny import HEIGHT, load_bunny
 from crazysafe.progress import Progress
@@ -17,36 +14,7 @@ from crazysafe.surface.fit.api import fit_model
 from crazysafe.surface.model import Model
 from crazysafe.surface.model_file import load_model
 from crazysafe.surface.model_format import VERSION
-from crazysafe.surface.proof.audit import enclose
-from crazysafe.surface.proof.clearance import BAND, Clearance
-from crazysafe.surface.settings import RADIUS_RANGE, FitSettings
-
-Tell = Callable[[str], None]
-
-
-def proved_for(guarded: Guarded, model: Model, progress: Progress, tell: Tell) -> Model:
-    """The model, if its audit covers the arm's largest sphere; else one that is audited again.
-
-    h ≥ 0 proves a distance of the model's radius and no more: h ≥ r − radius would prove nothing.
-    """
-    radius = _rounded_up(guarded.radius)
-    remedy = f"fit it again with --radius {radius:g}"
-    if not guarded.whole_arm:  # a point has no radius, and the paper's own models fail the audit
-        if model.audit.verdict == "failed":
-            tell("A model has failed its audit, so h ≥ 0 does not keep even the tip off it")
-        return model
-    if model.audit.verdict == "failed":
-        raise InputError(f"it has failed its audit, so it cannot guard the arm; {remedy}")
-    if guarded.radius <= model.radius:
-        return model
-    shortfall = f"holds for a radius of {model.radius:g} m, and the arm's spheres need {radius:g} m"
-    if model.settings.recipe != "distance" or radius > model.radius + BAND or len(model.parts) > 1:
-        raise InputError(f"it {shortfall}; {remedy}")
-    tell(f"A model {shortfall}. Auditing it at that radius; to save the time, {remedy}")
-    barrier, audit = enclose(model.parts[0], Clearance(model.geometry, radius), progress)
-    if audit.verdict == "failed":
-        raise InputError(f"it {shortfall}, at which it fails its audit; {remedy}")
-    return Model((barrier,), model.geometry, replace(model.settings, radius=radius), audit)
+from crazysafe.surface.settings import FitSettings
 
 
 def cache_folder() -> Path:
@@ -58,7 +26,7 @@ def cache_folder() -> Path:
 
 def bunny_model(radius: float, gp: str, progress: Progress, tell: Tell) -> Model:
     """A cache that is damaged or cannot be written costs a fit, and never the run."""
-    settings = FitSettings(radius=_rounded_up(radius), full=gp == "full")
+    settings = FitSettings(radius=rounded_up(radius), full=gp == "full")
     key = hashlib.sha256(repr((HEIGHT, settings)).encode()).hexdigest()[:12]
     path = cache_folder() / f"bunny-{VERSION}-{key}.npz"
     with suppress(InputError, OSError):
@@ -73,7 +41,3 @@ def bunny_model(radius: float, gp: str, progress: Progress, tell: Tell) -> Model
     except (InputError, OSError) as error:
         tell(f"The model could not be kept, and will be fitted again next time: {error}")
     return model
-
-
-def _rounded_up(radius: float) -> float:
-    return max(math.ceil(round(radius * 200, 6)) / 200, RADIUS_RANGE[0])

@@ -11,7 +11,8 @@ from threadpoolctl import threadpool_limits
 
 from crazysafe.arm.control.loop import Step, steps
 from crazysafe.arm.control.navigator import Navigator
-from crazysafe.arm.judge import Gap
+from crazysafe.arm.judge import NO_GAP, Gap
+from crazysafe.arrays import Array
 from crazysafe.constants import PERIOD
 from crazysafe.logs.format import Event, Row
 from crazysafe.logs.summary import percentiles
@@ -19,6 +20,7 @@ from crazysafe.logs.writer import LogWriter
 from crazysafe.runs.arm.log import log_row
 from crazysafe.runs.arm.world import ArmWorld
 from crazysafe.runs.controls import Controls
+from crazysafe.safety.joints.filter import SLACK
 
 _JUDGED_EVERY = 0.005  # m of a sphere's path, where it is that close to an obstacle
 
@@ -27,7 +29,7 @@ _JUDGED_EVERY = 0.005  # m of a sphere's path, where it is that close to an obst
 class ArmSummary:
     goal_reached: bool
     contact: bool
-    """With an obstacle or the table."""
+    """With an obstacle, the table or itself."""
     min_clearance_m: float
     """From the spheres that cover the links to the obstacles' true geometry."""
     closest_link: str
@@ -42,6 +44,12 @@ class ArmSummary:
     aborted: str | None
     statuses: dict[str, int]
     events: list[str]
+    tip: str
+    clearance_of: str
+    """`links`, or `tubes` where those could not be checked against the links' geometry."""
+    min_self_clearance_m: float
+    looks: int
+    """How often the arm went to look at unseen space."""
 
     @property
     def succeeded(self) -> bool:
@@ -75,8 +83,11 @@ def run_arm(
 class _Run:
     def __init__(self, world: ArmWorld, listeners: Sequence[Callable[[Event], None]]) -> None:
         self._world, self._listeners, self._judge = world, listeners, world.judge()
-        self._time, self._least_h, self._closest = 0.0, math.nan, Gap(math.inf, "")
+        self._time, self._least_h, self._closest = 0.0, math.nan, NO_GAP
         self._touched: set[str] = set()
+        self._own_gap, self._judged = math.inf, (np.empty(0), NO_GAP)
+        start = self._judge.to_itself(world.start).clearance
+        self._own_contact = start - SLACK if start <= 0 else 0.0
         self._events: list[str] = []
         self._statuses: Counter[str] = Counter()
         self._times: dict[str, list[float]] = {"compute": [], "query": [], "train": []}
@@ -113,22 +124,32 @@ class _Run:
             self._times["query"].append(step.query_ms)
         if step.trained and step.model:
             self._times["train"].append(step.model.train_ms)
-        gap = self._judge.to_obstacles(step.q)
-        self._note(gap, "an obstacle")
-        self._note(self._judge.to_table(step.q), "the table")
+        gap = self._judge_posture(step.q)
         if 0 < gap.clearance < 0.05:  # a graze could fall between two steps
             end = step.q + PERIOD * step.correction.velocity
             count = math.ceil(self._world.robot.sweep(step.q, end) / _JUDGED_EVERY)
-            for q in np.linspace(step.q, end, count, endpoint=False)[1:]:
-                self._note(self._judge.to_obstacles(q), "an obstacle")
+            for number in range(1, count):
+                self._judge_posture(step.q + number / count * (end - step.q))
         return gap.clearance
 
-    def _note(self, gap: Gap, other: str) -> None:
-        if other != "the table":
-            self._closest = min(self._closest, gap)
-        if gap.clearance <= 0 and other not in self._touched:
-            self._touched.add(other)
-            self._report(f"Contact: {gap.link} touches {other}")
+    def _judge_posture(self, q: Array) -> Gap:
+        """Returns the gap to the obstacles."""
+        if not np.array_equal(q, self._judged[0]):
+            gap, own = self._judge.to_obstacles(q), self._judge.to_itself(q)
+            self._closest, self._own_gap = (
+                min(self._closest, gap),
+                min(self._own_gap, own.clearance),
+            )
+            self._note(gap, "obstacle")
+            self._note(self._judge.to_table(q), "table")
+            self._note(own, "itself", self._own_contact)
+            self._judged = q, gap
+        return self._judged[1]
+
+    def _note(self, gap: Gap, kind: str, contact: float = 0.0) -> None:
+        if gap.clearance <= contact and kind not in self._touched:
+            self._touched.add(kind)
+            self._report(f"Contact: {gap.link} touches {gap.other}")
 
     def _report(self, message: str) -> None:
         self._events.append(message)
@@ -152,4 +173,8 @@ class _Run:
             aborted=aborted,
             statuses=dict(self._statuses),
             events=self._events,
+            tip=self._world.robot.kinematics.tip,
+            clearance_of=self._world.robot.clearance_of,
+            min_self_clearance_m=self._own_gap,
+            looks=navigator.looks,
         )

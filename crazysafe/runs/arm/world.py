@@ -1,7 +1,7 @@
 """An arm mission made ready to run: models for its spheres, its sensor and its navigator."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
@@ -12,24 +12,28 @@ import numpy as np
 from crazysafe.arm.control.explorer import Explorer
 from crazysafe.arm.control.gaze import Gaze
 from crazysafe.arm.control.hope import Hope
-from crazysafe.arm.control.views import Views
-from crazysafe.arm.sensing.space import Declared, Space
 from crazysafe.arm.control.inverse import check_reachable
 from crazysafe.arm.control.navigator import Course, Navigator
 from crazysafe.arm.control.surroundings import Surroundings
+from crazysafe.arm.control.views import Views
 from crazysafe.arm.judge import Judge
 from crazysafe.arm.model.guarded import Guarded
+from crazysafe.arm.proof import proved_for
 from crazysafe.arm.sensing.perception import Perception
 from crazysafe.arm.sensing.sensor import Sensor
+from crazysafe.arm.sensing.space import Declared, Space
 from crazysafe.errors import InputError
 from crazysafe.mission.arm.loaded import LoadedArmMission
 from crazysafe.progress import Progress, silent
-from crazysafe.runs.arm.models import bunny_model, proved_for
+from crazysafe.runs.arm.models import bunny_model
 from crazysafe.safety.barriers.plane import Plane
 from crazysafe.safety.obstacle import Obstacle
 from crazysafe.safety.scene import Scene
 from crazysafe.surface.model import Model
 from crazysafe.text import naming
+
+_SHALLOW = 0.02
+"""Spheres stand out of their links, so at the start two may overlap by this much, m."""
 
 
 @dataclass(frozen=True)
@@ -43,8 +47,8 @@ class ArmWorld(LoadedArmMission):
     ) -> Self:
         """Check the start and the goal, and get models that hold for this arm's spheres."""
         self.check()
-        if bare := self.robot.bare_links():
-            tell(f"These links have no collision geometry, and are not guarded: {', '.join(bare)}")
+        for note in self._notes():
+            tell(note)
         if self.mission.sensor:
             return self
         entries, guarded = self.mission.obstacles, self.guarded
@@ -59,6 +63,31 @@ class ArmWorld(LoadedArmMission):
         world._check_outside()
         return world
 
+    def _notes(self) -> Iterator[str]:
+        yield from self.robot.notes()
+        if (gap := self.judge().to_itself(self.start)).clearance <= 0:
+            yield (
+                f"At the start the spheres of {gap.link} and {gap.other} overlap by "
+                f"{-1000 * gap.clearance:.0f} mm. Only a deeper overlap will count as contact"
+            )
+        if self.mission.sensor and self.mission.sensor.unseen == "free":
+            yield "With `unseen: free`, the arm can hit any surface that its sensor has not seen"
+
+    def false_declaration(self) -> str | None:
+        """What stands in space that the mission calls free. In a lab this check is the operator's."""
+        entry, judge = self.mission.sensor, self.judge()
+        if entry is None or entry.unseen == "free":
+            return None
+        if (gap := judge.to_obstacles(self.start)).clearance < entry.shell:
+            return (
+                f"{gap.link} starts {gap.clearance:.3f} m from an obstacle, and `sensor.shell` "
+                f"declares {entry.shell:g} m free; start further away, or declare less"
+            )
+        for index, box in enumerate(entry.free):
+            if not judge.is_clear(np.array([box.min, box.max])):
+                return f"an obstacle reaches into `sensor.free[{index}]`, which is declared free"
+        return None
+
     def _check_outside(self) -> None:
         """An arm that is wholly inside a closed mesh touches none of its triangles."""
         points = self.guarded.positions(self.start)
@@ -69,14 +98,17 @@ class ArmWorld(LoadedArmMission):
     def check(self) -> None:
         """Refuse a start in collision, a goal out of reach, and what the sensor cannot see."""
         judge = self.judge()
-        for gap, other in (
-            (judge.to_obstacles(self.start), "an obstacle"),
-            (judge.to_table(self.start), "the table"),
+        for gap, allowed in (
+            (judge.to_obstacles(self.start), 0.0),
+            (judge.to_table(self.start), 0.0),
+            (judge.to_itself(self.start), _SHALLOW),
         ):
-            if gap.clearance <= 0:
+            if gap.clearance <= -allowed:
                 raise InputError(
-                    f"the start is in collision: {gap.link} touches {other} "
+                    f"the start is in collision: {gap.link} touches {gap.other} "
                     f"(its covering spheres reach {-gap.clearance:.3f} m in)"
+                    + "; if these two cannot touch, say so in an `arm.srdf`"
+                    * bool(allowed)
                 )
         check_reachable(self.robot.kinematics, self.goal, self.start, self.mission.goal_tolerance)
         for index, (geometry, _) in enumerate(self.meshes):
@@ -134,4 +166,7 @@ class ArmWorld(LoadedArmMission):
             hope = Hope(surroundings, hopeful, space, self.goal, mission.goal_tolerance, rng)
             views = Views(self.guarded, perception.sensor, space)
             explorer = Explorer(surroundings, space, views, hope, rng)
-        return Navigator(surroundings, self.start, course, report, gaze, explorer)
+        navigator = Navigator(surroundings, self.start, course, report, gaze, explorer)
+        if filtered and (fault := self.false_declaration()):
+            navigator.failure = f"the arm has not moved: {fault}"
+        return navigator

@@ -72,7 +72,9 @@ class Voxels(Barrier):
 
     def hides(self, origins: Array, points: Array) -> np.ndarray:
         """Whether the line from each origin to its point passes within a cell of a solid node."""
-        return _hides(self._squares, (origins - self.origin) / self.cell, (points - origins) / self.cell)
+        return _hides(
+            self._squares, (origins - self.origin) / self.cell, (points - origins) / self.cell
+        )
 
 
 @njit("void(u1[::1], u1[::1], i8)", cache=True)
