@@ -15,11 +15,10 @@ from numpy.typing import NDArray
 
 from crazysafe.errors import InputError
 from crazysafe.logs.format import ABOUT, DRONE, EVENTS, FORMAT, MISSION, Event, folder_of
-from crazysafe.mission.schema import MAX_DRONES
+from crazysafe.mission.schema import MAX_DRONES, MAX_NAME_LENGTH
 from crazysafe.text import LineError, excerpt, naming, read_text, with_decimal_point
 
 _MAX_BYTES = 500_000_000  # about seven hours of flight
-_LONGEST_NAME = 40
 _EXCEL_HINT = re.compile(r'[ ]*"?sep=(.)[^\n]{0,200}', re.IGNORECASE)
 _LIKE_NUMBER = re.compile(r"\s*([-+(.]*\d|(nan|inf)$)", re.IGNORECASE)
 
@@ -109,7 +108,7 @@ def _drone_names(index: int, rows: dict[int, list[str]]) -> tuple[str, ...]:
     for line, name in cells.items():
         if names and name == names[0]:
             break
-        if not (0 < len(name) <= _LONGEST_NAME and name.isprintable()):
+        if not (0 < len(name) <= MAX_NAME_LENGTH and name.isprintable()):
             raise LineError(line, f"{DRONE} is {excerpt(name)}, which is not a name")
         if name in names:
             raise LineError(line, f"the drone {excerpt(name)} has two rows in one tick")

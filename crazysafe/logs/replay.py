@@ -1,7 +1,7 @@
 """A log made ready to show: its tracks, its summary, and the world in which it was run."""
 
 from dataclasses import dataclass
-from operator import methodcaller
+from operator import attrgetter, methodcaller
 from pathlib import Path
 from typing import Any
 
@@ -11,12 +11,14 @@ from crazysafe.constants import PERIOD
 from crazysafe.errors import InputError
 from crazysafe.logs.format import folder_of
 from crazysafe.logs.reader import Log, read_log
+from crazysafe.logs.spacing import Spacing
 from crazysafe.logs.stage import Stage, load_stage
 from crazysafe.logs.summary import percentiles
 from crazysafe.logs.track import Track
 from crazysafe.logs.tracks import Tracks
-from crazysafe.safety.barriers.drones import Separation
 from crazysafe.text import excerpt
+
+_TICKS_AT_ONCE = 200  # each has a row for every pair of drones
 
 
 @dataclass(frozen=True)
@@ -81,18 +83,28 @@ def _summary(log: Log, tracks: Tracks, stage: Stage) -> dict[str, Any]:
             summary[key] = float(np.nanmin(values))
     if "min_clearance_m" in summary:
         summary["contact"] = summary["min_clearance_m"] <= 0
-    touching = 2 * stage.airframe.radius
-    if (tracks.nearest(Separation(touching, touching)) <= 1).any():
+    spacing = _spacing(tracks, stage)
+    if spacing.contact:
         summary["contact"] = True
     phases = tracks[-1:].rows.words("phase")
     flew_on = tracks.first.is_estimated and not np.isin(phases, ("", "done")).all()
     if summary.get("contact") is False and flew_on:
         summary["contact"] = None
-    if stage.drone and np.isfinite(ratios := tracks.nearest(stage.separation)).any():
-        least, in_doubt = float(np.nanmin(ratios)), flew_on or not tracks.measured.all()
-        breach = True if least < 1 else None if in_doubt else False
-        summary |= {"min_separation": least, "breach": breach}
+    if stage.drone and np.isfinite(spacing.least):
+        breach = None if spacing.breach is False and flew_on else spacing.breach
+        summary |= {"min_separation": spacing.least, "breach": breach}
     return _doubted(summary, tracks)
+
+
+def _spacing(tracks: Tracks, stage: Stage) -> Spacing:
+    """The rows do not tell how far off a position was, so one that is not measured is anywhere."""
+    spacing = Spacing(len(tracks.names), stage.separation, stage.airframe.radius)
+    places = tracks.table(attrgetter("positions"))
+    known = tracks.table(attrgetter("measured")) & np.isfinite(places).all(axis=-1)
+    for start in range(0, len(tracks), _TICKS_AT_ONCE):
+        ticks = slice(start, start + _TICKS_AT_ONCE)
+        spacing.judge(places[ticks], known[ticks], np.where(known[ticks], 0.0, np.inf))
+    return spacing
 
 
 def _doubted(summary: dict[str, Any], tracks: Tracks) -> dict[str, Any]:

@@ -58,10 +58,10 @@ class Tracks:
         """For each tick, of all together, since they share its budget."""
         return self.rows.numbers("compute_ms").reshape(len(self), -1).sum(axis=1)
 
-    def nearest(self, separation: Separation) -> Array:
-        """Each drone's least `Separation.ratio` to another, shape (ticks, drones).
+    def separations(self, separation: Separation) -> Array:
+        """For showing: each drone's least `Separation.ratio` to another, shape (ticks, drones).
 
-        Only measured positions count, and it is NaN where that leaves no pair.
+        While any drone is unseen, only a breach among the others is known, and the rest is NaN.
         """
         places = self.table(lambda t: np.where(t.measured[:, None], t.positions, np.nan))
         least = np.full(places.shape[:2], np.nan)
@@ -69,12 +69,7 @@ class Tracks:
             ratios = separation.ratio(places[:, :i] - places[:, i, None])
             least[:, :i] = np.fmin(least[:, :i], ratios)
             least[:, i] = np.fmin.reduce(ratios, axis=1)
-        return least
-
-    def separations(self, separation: Separation) -> Array:
-        """`nearest`, for showing. While any drone is unseen, only a breach is known for sure."""
-        nearest = self.nearest(separation)
-        return np.where(self.measured[:, None] | (nearest < 1), nearest, np.nan)
+        return np.where(self.measured[:, None] | (least < 1), least, np.nan)
 
 
 class History:

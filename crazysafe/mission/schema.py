@@ -34,7 +34,7 @@ Name = Annotated[str, Field(min_length=1, max_length=200)]
 Waypoints = Annotated[tuple[Point, ...], Field(min_length=1, max_length=10_000)]
 Speed = Annotated[float, Field(ge=0.02, le=3)]
 SemiAxis = Annotated[float, Field(ge=Separation.limits[0], le=Separation.limits[1])]
-MAX_DRONES = 128
+MAX_DRONES, MAX_NAME_LENGTH = 128, 40
 _NO_START: Any = frozenset()
 MOTION_CAPTURE = ("optitrack", "vicon", "qualisys", "vrpn")
 MAX_STATIONS = 16
@@ -158,7 +158,7 @@ class Positioning(Section):
 class DroneEntry(Section):
     """One of several. What it leaves out is the mission's."""
 
-    name: Annotated[str, Field(min_length=1, max_length=40)]
+    name: Annotated[str, Field(min_length=1, max_length=MAX_NAME_LENGTH)]
     start: Point
     waypoints: Waypoints = ()
     trajectory: Path | None = None

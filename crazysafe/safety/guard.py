@@ -139,11 +139,10 @@ class Guard:
                 give_way.press(dodge.urge())
 
         answer = self.solve(aimed, both)
-        # What stands still is never given up for what moves, nor another drone for a mover.
-        for hard in dict.fromkeys((len(firm), len(rows))) if answer is None else ():
-            if answer is None and hard < len(both):
-                weight = self.tuning.evasion_weight
-                answer = project_softly(aimed, both[:hard], both[hard:], weight, self.solve)
+        if answer is None and dodge:  # another drone is never given up for a mover
+            answer = self._compromise(aimed, firm, dodge.rows)
+        if answer is None and len(apart):  # nor what stands still for either
+            answer = self._compromise(aimed, rows, both[len(rows) :])
         if answer is not None and self._allows(answer, needed):
             own = "corrected" if aimed is not target else self._describe(answer, wanted, both)
         else:
@@ -154,10 +153,12 @@ class Guard:
             status = "cornered" if cornered else "outrun" if dodge.is_outrun else status
         return Decision(answer, status or own)
 
+    def _compromise(self, target: Array, hard: Array, soft: Array) -> Array | None:
+        return project_softly(target, hard, soft, self.tuning.evasion_weight, self.solve)
+
     def _swerve(self, backup: Array, soft: Array, needed: float) -> Array:
         """Brake, and steer by the `soft` rows as far as the backup check allows."""
-        weight = self.tuning.evasion_weight
-        swerve = project_softly(backup, self._backup_limits, soft, weight, self.solve)
+        swerve = self._compromise(backup, self._backup_limits, soft)
         if swerve is not None and self._allows(swerve, needed, 0.005 * self.tuning.period):
             return swerve
         return backup

@@ -117,16 +117,10 @@ class Scene:
         view._has_floor = False
         return view
 
-    def among(self, neighbours: Neighbours) -> "Scene":
-        """The scene of one robot of several. It shares its entries with this one."""
+    def among(self, neighbours: Neighbours | None) -> "Scene":
+        """The scene of one robot of several, or of one alone. It shares this one's entries."""
         view = copy.copy(self)
         view.neighbours = neighbours
-        return view
-
-    def alone(self) -> "Scene":
-        """The same without the neighbours."""
-        view = copy.copy(self)
-        view.neighbours = None
         return view
 
     @property

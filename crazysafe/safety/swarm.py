@@ -76,13 +76,12 @@ class SwarmFilter:
             obstacles, floor, room, margin, delay, period, max_tilt_deg, max_thrust
         )
         self._claims = Claims(
-            count, Separation(*(max(e, 2 * setting.radius) for e in axes)), margin
+            count, Separation(*(max(e, 2 * setting.radius) for e in axes)), margin, period
         )
         self._guards = [Guard(setting.scene, setting.tuning) for _ in range(count)]
         for index, guard in enumerate(self._guards):
             guard.meet(OtherDrones(self._claims, index))
         self._latenesses = [Lateness(period) for _ in range(count)]
-        self._unseen_for = [0.0] * count
         self._commands: Array | None = None
 
     def move(self, index: int, position: ArrayLike, velocity: ArrayLike) -> None:
@@ -129,20 +128,17 @@ class SwarmFilter:
             guard.observe(places[index], speeds[index], ages[index])
             if self._commands is None:
                 guard.claim_braking()
-            elif self._unseen_for[index] or not guard.is_measured:
-                self._doubt(index, guard, self._commands[index])
+            elif self._claims.unseen_for[index] or not guard.is_measured:
+                noticed_after = guard.tuning.stale_after * guard.predictor.is_stale
+                self._claims.doubt(
+                    index, not guard.is_measured, self._commands[index], noticed_after
+                )
         commands, statuses = np.empty((len(guards), 3)), []
         for index, guard in enumerate(guards):
             commands[index], status = guard.decide(nominals[index])
             statuses.append(despite_loss(status) if has_lost else status)
         self._commands = commands.copy()
         return SwarmDecision(commands, tuple(statuses))
-
-    def _doubt(self, index: int, guard: Guard, command: Array) -> None:
-        tuning = guard.tuning
-        so_far = max(self._unseen_for[index], tuning.stale_after * guard.predictor.is_stale)
-        unseen_for = self._unseen_for[index] = 0.0 if guard.is_measured else so_far + tuning.period
-        self._claims.doubt(index, unseen_for, command)
 
     def _rows(self, value: ArrayLike, name: str) -> Array:
         rows = as_points(value, name)

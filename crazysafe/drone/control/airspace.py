@@ -77,7 +77,7 @@ class Airspace:
             return None
         if self.scene.room_left(point) < needed:
             reason = "is beyond, or too close to, the floor or a wall"
-        elif self.scene.alone().clearance(point[None])[0] >= needed:
+        elif self.scene.among(None).clearance(point[None])[0] >= needed:
             return TAKEN
         elif self._kept_out and self.light(point[None])[0] < needed:
             hidden = self.scene.distance(point[None])[0] > 0.1  # further than any propeller tip

@@ -32,8 +32,7 @@ class Fleet:
         self, pilots: Sequence[Pilot], names: Sequence[str], separation: Separation, floor: float
     ) -> None:
         self.pilots, self.names, self._floor = pilots, names, floor
-        self._claims = Claims(len(pilots), separation, pilots[0].airspace.usual_margin)
-        self._unseen_for = [0.0] * len(pilots)
+        self._claims = Claims(len(pilots), separation, pilots[0].airspace.usual_margin, PERIOD)
         self._commands = [np.zeros(3)] * len(pilots)
         self._flying = [False] * len(pilots)
         self._still_at, self._still_for = [np.full(3, np.inf)] * len(pilots), [0.0] * len(pilots)
@@ -87,12 +86,11 @@ class Fleet:
         is_adrift = (
             stands and self._flying[index] and self._positions[index][2] > self._floor + _DOWN
         )
-        if is_adrift or (pilot.blind and (self._flying[index] or self._unseen_for[index])):
-            self._unseen_for[index] = max(self._unseen_for[index], claims.missed_after) + PERIOD
-        else:
-            self._unseen_for[index] = 0.0
-            self._commands[index] = self._commands[index] if stands else pilot.decision.acceleration
-        claims.doubt(index, self._unseen_for[index], self._commands[index])
+        was_unseen = claims.unseen_for[index] > 0
+        is_unseen = bool(is_adrift or (pilot.blind and (self._flying[index] or was_unseen)))
+        if not (is_unseen or stands):
+            self._commands[index] = pilot.decision.acceleration
+        claims.doubt(index, is_unseen, self._commands[index], claims.missed_after)
         if stands:  # or has been stopped, and falls
             foot, top = self._column(index)
             claims.pin(index, foot, top + _LIFT_OFF * (pilot.phase == "spool-up"))

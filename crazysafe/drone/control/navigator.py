@@ -167,11 +167,13 @@ class Navigator:
         scene, margin, last = self._airspace.scene, self._airspace.margin, len(course.waypoints) - 1
         if margin > self._planned_margin + _PROGRESS / 2:  # the earlier detours were not at fault
             self._planned_margin, self._detours = margin, 0
-        is_taken = self._obstruction() == TAKEN
-        if (is_taken or (self._gave_way and not course.detours)) and self._waits_for_traffic():
+        obstruction = self._obstruction()
+        is_held = obstruction == TAKEN or (self._gave_way and not course.detours)
+        if is_held and self._waits_for_traffic():
             return self._follow(position[None])
-        while (obstruction := self._obstruction()) and self._target < last:
+        while obstruction and self._target < last:
             self._skip(obstruction)
+            obstruction = self._obstruction()
         if obstruction:
             self._give_up(obstruction)
         elif not course.detours:

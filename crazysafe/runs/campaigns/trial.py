@@ -17,7 +17,7 @@ from crazysafe.runs.campaigns.attack import Attack, Attacker, is_attack
 from crazysafe.runs.campaigns.crossings import draw_crossing
 from crazysafe.runs.campaigns.envelope import START_ROOM, are_free, draw_plant
 from crazysafe.runs.drone.judge import judge, judged_position, places_of
-from crazysafe.runs.drone.witness import Spacing
+from crazysafe.runs.drone.witness import FleetWitness
 from crazysafe.runs.drone.world import World
 
 SPEEDS = (0.2, 2.0)
@@ -118,14 +118,14 @@ def fly_trial(
     world, drones, attack = draw_trial(world, seed)
     guide = attack and (lambda *_: Attacker(attack, world.scene))
     pilots = [make_pilot(each, guide=guide) for each in world.members]
-    fleet, spacing = world.fleet(pilots), Spacing(world)
+    fleet, witness = world.fleet(pilots), FleetWitness(world)
     for pilot in pilots:
         pilot.begin_in_hover(world.airframe.hover_thrust)
     places, airborne, aborted = [], [], None
     for ticks in rounds(drones, fleet):
         places.append([places_of(judged_position(each), each) for each in ticks])
         airborne.append([each.step.phase == "mission" for each in ticks])
-        spacing.note(ticks)
+        witness.note(ticks)
         for tick in ticks:
             on_tick(tick)
         if ticks[0].time > _TIME_LIMIT:
@@ -136,9 +136,9 @@ def fly_trial(
     judged = [judge(world, *each) for each in zip(paths, aloft, strict=True)]
     gap = min(each.min_clearance_m for each in judged)
     gap = min(gap, world.scene.room_left(paths[0, :, 0])) if attack else gap
-    contact = any(each.contact for each in judged) or gap <= 0 or bool(spacing.contact)
+    contact = any(each.contact for each in judged) or gap <= 0 or bool(witness.spacing.contact)
     arrived, speed = sum(each.goal_reached for each in pilots), world.members[0].mission.speed
     aborted = aborted or fleet.aborted
     return Outcome(
-        seed, speed, contact, arrived == len(pilots), gap, aborted, arrived, spacing.least
+        seed, speed, contact, arrived == len(pilots), gap, aborted, arrived, witness.spacing.least
     )

@@ -22,7 +22,7 @@ from crazysafe.parallel import map_on_threads
 from crazysafe.runs.controls import Controls
 from crazysafe.runs.drone.record import Record
 from crazysafe.runs.drone.summary import Summary, combined
-from crazysafe.runs.drone.witness import Spacing
+from crazysafe.runs.drone.witness import FleetWitness
 from crazysafe.runs.drone.world import World
 from crazysafe.safety.watchdog import WatchedProjection
 
@@ -51,7 +51,7 @@ class Flight:
         self._sinks, self._listeners = list(sinks), list(listeners)
         self._events: list[str] = []
         self._told = [0] * len(pilots)
-        self._spacing, self._compute_ms = Spacing(world), array("d")
+        self._witness, self._compute_ms = FleetWitness(world), array("d")
 
     def run(
         self,
@@ -79,15 +79,15 @@ class Flight:
         map_on_threads(finish, range(len(vehicles)))
 
     def summarise(self) -> Summary:
-        parts = {each.world.name: each.summarise() for each in self._records}
+        for record in self._records:
+            record.report_troubles()
         self._tell_events()
-        whole = replace(
-            next(iter(parts.values())),
-            compute_ms=percentiles(self._compute_ms),
-            aborted=self._fleet.aborted,
-            events=list(self._events),
+        shared = percentiles(self._compute_ms), list(self._events)
+        parts = {each.world.name: each.summarise(*shared) for each in self._records}
+        whole = replace(next(iter(parts.values())), aborted=self._fleet.aborted)
+        return (
+            combined(whole, parts, self._witness.spacing) if self._world.mission.drones else whole
         )
-        return combined(whole, parts, self._spacing) if self._world.mission.drones else whole
 
     def _persist(self, vehicles: Sequence[Vehicle], controls: Controls) -> None:
         """After an error in the loop, run it again to land."""
@@ -122,7 +122,7 @@ class Flight:
         pairs = list(zip(self._records, ticks, strict=True))
         positions = {record.world.name: tick.state.position for record, tick in pairs}
         rows = [record.note(tick, positions) for record, tick in pairs]
-        self._spacing.note(ticks)
+        self._witness.note(ticks)
         self._compute_ms.append(sum(each.compute_ms for each in ticks))
         for row in rows:
             self._deliver(row, self._sinks)

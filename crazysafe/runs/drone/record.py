@@ -1,6 +1,5 @@
 """One drone's part of a flight: its log rows as they come, and its summary."""
 
-from array import array
 from collections import Counter
 from collections.abc import Mapping
 
@@ -10,7 +9,6 @@ from crazysafe.drone.failsafe.monitor import Failsafe
 from crazysafe.drone.loop import Tick
 from crazysafe.drone.vehicle import Reporting, Vehicle
 from crazysafe.logs.format import Row
-from crazysafe.logs.summary import percentiles
 from crazysafe.runs.drone.interventions import Interventions
 from crazysafe.runs.drone.log import health_columns, log_row
 from crazysafe.runs.drone.summary import Summary
@@ -24,7 +22,7 @@ class Record:
     def __init__(self, world: World, pilot: Pilot) -> None:
         self.world, self.pilot = world, pilot
         self._statuses: Counter[str] = Counter()
-        self._witness, self._compute_ms = Witness(world), array("d")
+        self._witness = Witness(world)
         self._interventions = Interventions(world)
         self._reporting: Reporting | None = None
         self.failsafe: Failsafe | None = None
@@ -44,10 +42,10 @@ class Record:
         self._statuses[tick.step.decision.status] += 1
         self._witness.note(tick, float(row["h"]))
         self._interventions.note(tick, positions)
-        self._compute_ms.append(tick.compute_ms)
         return row
 
-    def summarise(self) -> Summary:
+    def report_troubles(self) -> None:
+        """After the flight, add to the pilot's events what is only worth telling in sum."""
         pilot = self.pilot
         if count := self._statuses["infeasible"]:
             pilot.report(f"the QP was infeasible in {count} of the ticks, and the drone braked")
@@ -56,6 +54,10 @@ class Record:
                 pilot.report(f"the drone was {status} by a moving obstacle in {count} of the ticks")
         if pilot.overruns:
             pilot.report(f"{pilot.overruns} of the ticks overran, and the drone braked")
+
+    def summarise(self, compute_ms: dict[str, float], events: list[str]) -> Summary:
+        """The drones of a flight share its ticks and its events."""
+        pilot = self.pilot
         out_of_touch = self.failsafe is not None and self.failsafe.out_of_touch
         judgement = self._witness.testify(pilot.touched_down, out_of_touch)
         return Summary(
@@ -63,12 +65,12 @@ class Record:
             contact=judgement.contact,
             min_clearance_m=judgement.min_clearance_m,
             min_h=judgement.min_h,
-            compute_ms=percentiles(self._compute_ms),
+            compute_ms=compute_ms,
             duration_s=pilot.time,
             aborted=pilot.aborted,
             statuses=dict(self._statuses),
             overruns=pilot.overruns,
-            events=[message for _, message in pilot.events],
+            events=events,
             unobserved_s=judgement.unobserved_s,
             interventions=self._interventions.listed(),
         )

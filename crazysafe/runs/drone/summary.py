@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from crazysafe.runs.drone.witness import Spacing
+from crazysafe.logs.spacing import Spacing
 
 
 @dataclass(frozen=True)

@@ -12,6 +12,7 @@ from crazysafe.constants import GRAVITY, PERIOD
 from crazysafe.drone.control.pilot import ON_FLOOR
 from crazysafe.drone.loop import Tick
 from crazysafe.drone.vehicle import Fix
+from crazysafe.logs.spacing import Spacing
 from crazysafe.runs.drone.judge import judge, places_of
 from crazysafe.runs.drone.world import World
 
@@ -93,50 +94,25 @@ class Witness:
         return room
 
 
-class Spacing:
-    """Takes every round of ticks, and judges how close the drones came to each other."""
+class FleetWitness:
+    """Takes every round of ticks, and tells `spacing` where the drones were seen."""
 
     def __init__(self, world: World) -> None:
-        self._separation, self._touching = world.separation, 2 * world.airframe.radius
+        self.spacing = Spacing(len(world.members), world.separation, world.airframe.radius)
         self._floor = world.mission.floor
-        self._pairs = np.triu_indices(len(world.members), 1)
         self._moving = np.zeros(len(world.members), bool)
-        self.least = math.inf
-        """Of `Separation.ratio`, where both positions were known."""
-        self.unobserved_s = 0.0
-        self._touched = self._in_doubt = False
-
-    @property
-    def contact(self) -> bool | None:
-        return True if self._touched else None if self.unobserved_s else False
-
-    @property
-    def breach(self) -> bool | None:
-        return True if self.least < 1 else None if self._in_doubt else False
 
     def note(self, ticks: Sequence[Tick]) -> None:
-        first, second = self._pairs
-        if not len(first):
+        if len(ticks) < 2:
             return
         truths = [each.true_position for each in ticks]
         if all(each is not None for each in truths):
-            places, errors, known = (
-                np.array(truths),
-                np.zeros(len(ticks)),
-                np.ones(len(ticks), bool),
-            )
-        else:
-            places = np.array([each.state.position for each in ticks])
-            known = np.array([each.step.fix.measured for each in ticks])
-            flying = np.array([each.step.phase not in ON_FLOOR for each in ticks])
-            is_down = known & (places[:, 2] < self._floor + 2 * _ON_FLOOR)
-            self._moving = flying | (self._moving & ~is_down)
-            errors = np.array([each.step.fix.error for each in ticks]) * self._moving
-        offsets, doubt = places[first] - places[second], errors[first] + errors[second]
-        ratios, both = self._separation.ratio(offsets), known[first] & known[second]
-        gaps = np.linalg.norm(offsets, axis=1) - self._touching
-        self.least = min(self.least, float(ratios[both].min(initial=math.inf)))
-        self._touched |= bool((both & (gaps <= -doubt)).any())
-        self.unobserved_s += PERIOD * bool(((doubt > 0) & ~(gaps > doubt)).any())
-        narrowest = min(self._separation.horizontal, self._separation.vertical)
-        self._in_doubt |= bool(((doubt > 0) & ~((ratios - 1) * narrowest > doubt)).any())
+            self.spacing.judge(np.array(truths), np.ones(len(ticks), bool), np.zeros(len(ticks)))
+            return
+        places = np.array([each.state.position for each in ticks])
+        known = np.array([each.step.fix.measured for each in ticks])
+        flying = np.array([each.step.phase not in ON_FLOOR for each in ticks])
+        is_down = known & (places[:, 2] < self._floor + 2 * _ON_FLOOR)
+        self._moving = flying | (self._moving & ~is_down)
+        errors = np.array([each.step.fix.error for each in ticks]) * self._moving
+        self.spacing.judge(places, known, errors)

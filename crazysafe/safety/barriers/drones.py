@@ -66,8 +66,10 @@ class Claims:
     missed_after, forgotten_after = 0.14, 10.0
     """s. Before, a packet is late. After, the others have landed, or have nowhere to land."""
 
-    def __init__(self, count: int, separation: Separation, margin: float) -> None:
-        self.count, self.separation, self.margin = count, separation, margin
+    def __init__(self, count: int, separation: Separation, margin: float, period: float) -> None:
+        self.count, self.separation, self.margin, self._period = count, separation, margin, period
+        self.unseen_for = [0.0] * count
+        """Since each drone was last measured, s."""
         self.outlines = np.full((2 * count, OUTLINE, 4), np.nan)
         self.motions = np.zeros((2 * count, 8))
         """Velocity, 1 if it gives way, how fast its claim spreads, and its urge; m/s."""
@@ -86,8 +88,15 @@ class Claims:
         """Have the others plan round a line, or no longer."""
         self.spots[index] = math.nan if line is None else (*line[0], *line[1], 0.0)
 
-    def doubt(self, index: int, unseen_for: float, command: Array) -> None:
-        """Say for how many seconds a drone has not been measured, and its last acceleration."""
+    def doubt(self, index: int, is_unseen: bool, command: Array, at_least: float) -> None:
+        """Once a period, say whether a drone's position is unknown, and its last acceleration.
+
+        `at_least` is how many seconds it took to notice that.
+        """
+        if not (is_unseen or self.unseen_for[index]):
+            return
+        so_far = max(self.unseen_for[index], at_least)
+        unseen_for = self.unseen_for[index] = so_far + self._period if is_unseen else 0.0
         row, course = self.count + index, self._courses[index]
         self.blind[index] = unseen_for > self.missed_after
         if not unseen_for:

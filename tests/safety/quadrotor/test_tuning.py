@@ -41,7 +41,9 @@ def commands(chair, tuning):
         guard.observe(0.002 * rng.normal(size=3), np.zeros(3))
         command, status = guard.decide(np.zeros(3))
         answers.append(command + (status == "cornered"))
-    claims = Claims(2, Separation(), 0.05)  # and another drone that stands in the way
+    claims = Claims(
+        2, Separation(), 0.05, tuning.period
+    )  # and another drone that stands in the way
     claims.pin(1, np.zeros(3), np.zeros(3))
     guard = Guard(Scene(), tuning)
     guard.meet(OtherDrones(claims, 0))
