@@ -195,7 +195,7 @@ class Guard:
         path = self._braking = self._trajectory(backup, preview=True)
         points, ahead = path[:, :3], prediction[AHEAD]
         near = self.scene.near(
-            points, max(path[-1, NEEDED], self.margin) + self._reach, self._foresight
+            points, max(path.item(-1, NEEDED), self.margin) + self._reach, self._foresight
         )
         rows = np.empty((len(limits) + 2 * len(near), 4))
         rows[: len(limits)] = limits
@@ -209,7 +209,7 @@ class Guard:
             jet, tangents = barrier.jet(ahead), barrier.tangents(points)
             state = prediction, wanted, backup, path, self.margin
             slack = barrier_rows(packed, rows[at:], spares, *state, *jet, rate, *tangents)
-            least, unsafe, at = min(least, slack), unsafe or tangents[0][0] < 0.0, at + 2
+            least, unsafe, at = min(least, slack), unsafe or tangents[0].item(0) < 0.0, at + 2
         return rows, least, unsafe
 
     def _trajectory(self, command: Array, preview: bool = False) -> Array:
@@ -227,7 +227,7 @@ class Guard:
         """What a backup trajectory has to spare, m."""
         least = math.inf
         points = path[:, :3]
-        for each in self.scene.near(points, path[-1, NEEDED]):
+        for each in self.scene.near(points, path.item(-1, NEEDED)):
             barrier = self._near[each][0] if each in self._near else each
             least = min(least, least_slack(path, barrier.value(points)))
         return least

@@ -13,6 +13,7 @@ import quadprog
 from numba import njit
 
 from crazysafe.arrays import Array
+from crazysafe.compiled import IN_PLACE
 
 Projection = Callable[[Array, Array], Array | None]
 """`project`, or a stand-in for it."""
@@ -50,11 +51,12 @@ def project_softly(
 
 
 @cache
-def _identity(size: int) -> Array:
-    return np.eye(size)
+def _identity(size: int) -> memoryview:
+    """As a bare buffer, which quadprog takes faster than an array."""
+    return np.eye(size).data
 
 
-@njit("b1(f8[:, :], f8[:])", cache=True)
+@njit("b1(f8[:, :], f8[:])", **IN_PLACE)
 def meets(rows: Array, u: Array) -> bool:
     for i in range(len(rows)):
         room = -rows[i, -1]
@@ -65,7 +67,7 @@ def meets(rows: Array, u: Array) -> bool:
     return True
 
 
-@njit("i8(f8[:, :], f8[:], f8[:, ::1])", cache=True)
+@njit("i8(f8[:, :], f8[:], f8[:, ::1])", **IN_PLACE)
 def _independent(rows: Array, target: Array, clean: Array) -> int:
     """Write `clean` rows of unit length, and return their number; 0 if `target` meets all rows,
     and -1 if one can never be met.

@@ -9,6 +9,7 @@ import numpy as np
 from numba import njit
 
 from crazysafe.arrays import Array, as_vector
+from crazysafe.compiled import IN_PLACE
 from crazysafe.errors import InputError
 from crazysafe.geometry.pose import Pose
 from crazysafe.geometry.shape import Geometry
@@ -21,6 +22,7 @@ from crazysafe.safety.obstacle import Obstacle as Obstacle  # programs import it
 from crazysafe.safety.obstacle import placed
 from crazysafe.surface.floor import FLOOR_TOLERANCE
 
+Corner = tuple[float, float, float]
 _FAR = 0.3
 """Further than this from its bounds, the distance to them stands in for a barrier, m."""
 
@@ -44,8 +46,13 @@ class _Index(NamedTuple):
         bounds = np.array([each.bounds for each in barriers]).reshape(-1, 2, 3)
         return cls(barriers, bounds, np.array([each.speed for each in barriers], dtype=float))
 
+    def gaps(self, points: Array, within: float = 0.0) -> list[float]:
+        gaps = np.empty(len(self.barriers))
+        _gaps(self.bounds, self.speeds, points, within, gaps)
+        return gaps.tolist()
+
     def near(self, points: Array, reach: float, within: float = 0.0) -> list[Barrier]:
-        gaps = _gaps(self.bounds, self.speeds, points, within).tolist()
+        gaps = self.gaps(points, within)
         return [self.barriers[i] for i, gap in enumerate(gaps) if not gap >= reach]
 
 
@@ -175,7 +182,7 @@ class Scene:
         index = self._indices["surfaces"]
         if not index.barriers or not np.isfinite(points).all():
             return math.nan if index.barriers else math.inf
-        around = index.near(points, _gaps(index.bounds, index.speeds, points, 0.0).min() + 1.0)
+        around = index.near(points, min(index.gaps(points)) + 1.0)
         values = (each.h(points).min() for each in around if isinstance(each, Surface))
         return float(min(values, default=math.inf))
 
@@ -224,7 +231,7 @@ def value_within(barrier: Barrier, points: Array, cap: float) -> Array:
 
 
 @njit(cache=True)
-def _gap(box: Array, low: Array, high: Array) -> float:
+def _gap(box: Array, low: Array | Corner, high: Array | Corner) -> float:
     squared = 0.0
     for axis in range(3):
         squared += max(box[0, axis] - high[axis], low[axis] - box[1, axis], 0.0) ** 2
@@ -236,15 +243,13 @@ def _box_distances(box: Array, points: Array) -> Array:
     return np.array([_gap(box, point, point) for point in points])
 
 
-@njit("f8[::1](f8[:, :, ::1], f8[::1], f8[:, :], f8)", cache=True)
-def _gaps(boxes: Array, speeds: Array, points: Array, within: float) -> Array:
+@njit("void(f8[:, :, ::1], f8[::1], f8[:, :], f8, f8[::1])", **IN_PLACE)
+def _gaps(boxes: Array, speeds: Array, points: Array, within: float, gaps: Array) -> None:
     """From each box to the box around the points, less the way that it makes in `within`."""
-    around, gaps = np.empty((2, 3)), np.empty(len(boxes))
-    for axis in range(3):
-        low, high = math.inf, -math.inf
-        for i in range(len(points)):
-            low, high = min(low, points[i, axis]), max(high, points[i, axis])
-        around[0, axis], around[1, axis] = low, high
+    low, high = (math.inf, math.inf, math.inf), (-math.inf, -math.inf, -math.inf)
+    for i in range(len(points)):
+        x, y, z = points[i, 0], points[i, 1], points[i, 2]
+        low = min(low[0], x), min(low[1], y), min(low[2], z)
+        high = max(high[0], x), max(high[1], y), max(high[2], z)
     for i in range(len(boxes)):
-        gaps[i] = _gap(boxes[i], around[0], around[1]) - speeds[i] * within
-    return gaps
+        gaps[i] = _gap(boxes[i], low, high) - speeds[i] * within

@@ -12,6 +12,7 @@ import numpy as np
 from numba import njit
 
 from crazysafe.arrays import Array
+from crazysafe.compiled import IN_PLACE
 from crazysafe.safety.barriers.interface import (
     FIRM,
     OFFSET,
@@ -123,6 +124,7 @@ class OtherDrones(Neighbours):
         self._claims, self._index = claims, index
         self._axes = np.array([claims.separation.horizontal, claims.separation.vertical])
         self._faces = np.empty((2 * claims.count, 7))
+        self._own = claims.outlines[index], claims.motions[index]
 
     @property
     def bounds(self) -> Array:
@@ -144,15 +146,14 @@ class OtherDrones(Neighbours):
         return faces[:count]
 
     def claim(self, outline: Array, velocity: Array, urge: Array) -> None:
-        claims, index = self._claims, self._index
-        _claim(claims.outlines[index], claims.motions[index], outline, velocity, urge)
+        _claim(*self._own, outline, velocity, urge)
 
     @property
     def _rows(self) -> int:
         return self._claims.count * (1 if self._claims.blind[self._index] else 2)
 
 
-@njit("void(f8[:, ::1], f8[::1], f8[:, ::1], f8[::1], f8[::1])", cache=True)
+@njit("void(f8[:, ::1], f8[::1], f8[:, ::1], f8[::1], f8[::1])", **IN_PLACE)
 def _claim(kept: Array, motion: Array, outline: Array, velocity: Array, urge: Array) -> None:
     for axis in range(3):
         motion[_VX + axis], motion[_URGE + axis] = velocity[axis], _PASSED_ON * urge[axis]
@@ -195,7 +196,7 @@ def _between(own: Array, other: Array, flatten: float, apart: Array) -> float:
 
 @njit(
     "i8(f8[:, ::1], f8[:, :, ::1], f8[:, ::1], i8, i8, f8[:, ::1], f8[::1], f8[::1], f8)",
-    cache=True,
+    **IN_PLACE,
 )
 def _faces(
     faces: Array,
@@ -209,9 +210,9 @@ def _faces(
     reach: float,
 ) -> int:
     """Write a face for each claim that leaves under `reach` metres, and return their number."""
-    count, drones, n = 0, len(outlines) // 2, np.empty(3)
+    count, drones = 0, len(outlines) // 2
     for row in range(rows):
-        other = outlines[row]
+        other, n = outlines[row], faces[count]
         if row % drones == index or math.isnan(other[0, 0]):
             continue
         needed = own[0, 3] + other[0, 3]

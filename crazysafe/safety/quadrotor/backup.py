@@ -6,6 +6,7 @@ import numpy as np
 from numba import b1, f8, njit
 
 from crazysafe.arrays import Array
+from crazysafe.compiled import IN_PLACE
 from crazysafe.safety.quadrotor.limits import feasible_radius, feasible_share
 from crazysafe.safety.quadrotor.predictor import (
     ACCELERATION,
@@ -126,7 +127,7 @@ def backup_trajectory(
     return path[:count]
 
 
-@njit(f8(MATRIX, VECTOR), cache=True)
+@njit(f8(MATRIX, VECTOR), **IN_PLACE)
 def least_slack(path: Array, clearance: Array) -> float:
     """The least clearance beyond what is needed, up to where the drone has stopped, m."""
     least = math.inf

@@ -7,13 +7,16 @@ So each is eased where the line that the drone would coast on misses the barrier
 import math
 
 import numpy as np
-from numba import f8, njit
+from numba import f8, i8, njit
 
 from crazysafe.arrays import Array
+from crazysafe.compiled import IN_PLACE
 from crazysafe.safety.barriers.interface import FIRM, OFFSET, RECEDING
 from crazysafe.safety.quadrotor.backup import ARC, NEEDED, TIME, least_slack
 from crazysafe.safety.quadrotor.predictor import AHEAD, AHEAD_VELOCITY, DISTURBANCE, ERROR, VELOCITY
 from crazysafe.safety.quadrotor.tuning import MATRIX, PACKED, VECTOR, Packed, Tuning
+
+_FLAT = np.zeros((3, 3))
 
 
 @njit(cache=True)
@@ -150,7 +153,7 @@ def _backup_row(
         VECTOR,
         MATRIX,
     ),
-    cache=True,
+    **IN_PLACE,
 )
 def barrier_rows(
     packed: Packed,
@@ -180,9 +183,11 @@ def barrier_rows(
         tuning, rows[1], prediction, backup, path, clearance, point, gradients[point]
     )
     if rate == 0.0:
-        spare = np.min(clearance) - margin
-        spares[0] = _ease(tuning, rows[0], prediction, wanted, spare, tuning.k0, spares[0])
-        spare = np.min(clearance - path[:, NEEDED])
+        least = spare = math.inf
+        for i in range(len(path)):  # NaN is to spread
+            least = np.minimum(least, clearance[i])
+            spare = np.minimum(spare, clearance[i] - path[i, NEEDED])
+        spares[0] = _ease(tuning, rows[0], prediction, wanted, least - margin, tuning.k0, spares[0])
         spares[1] = _ease(tuning, rows[1], prediction, wanted, spare, gain, spares[1])
     return least_slack(path, clearance)
 
@@ -192,26 +197,29 @@ def _can_bind(row: Array, largest: float) -> bool:
     return not row[3] < -largest * math.sqrt(row[0] ** 2 + row[1] ** 2 + row[2] ** 2)
 
 
-@njit(MATRIX(PACKED, MATRIX, VECTOR, VECTOR, MATRIX, VECTOR, MATRIX, f8, f8), cache=True)
+@njit(
+    i8(PACKED, MATRIX, MATRIX, VECTOR, VECTOR, VECTOR, MATRIX, VECTOR, MATRIX, f8, f8), **IN_PLACE
+)
 def face_rows(
     packed: Packed,
     faces: Array,
+    rows: Array,
     slacks: Array,
     rates: Array,
+    clearance: Array,
     prediction: Array,
     backup: Array,
     path: Array,
     margin: float,
     largest: float,
-) -> Array:
-    """The same two rows for each firm face of `Neighbours.faces`.
+) -> int:
+    """Write the same two `rows` for each firm face of `Neighbours.faces`, and return their number.
 
     `slacks` gets what braking now leaves at each face, and `rates` each row's ∂h/∂t. That enters
     both rows, so that drones can fly in formation. Rows that no command of up to `largest` m/s² can
-    miss are left out.
+    miss are left out. `clearance` is room to work in, as long as `path`.
     """
     tuning: Tuning = packed[0]
-    rows, clearance, flat = np.empty((2 * len(faces), 4)), np.empty(len(path)), np.zeros((3, 3))
     ahead, count = prediction[AHEAD], 0
     for k in range(len(faces)):
         n, offset, rate = faces[k, :3], faces[k, OFFSET], faces[k, RECEDING]
@@ -222,7 +230,7 @@ def face_rows(
             clearance[i] = n[0] * path[i, 0] + n[1] * path[i, 1] + n[2] * path[i, 2] - offset
         h = n[0] * ahead[0] + n[1] * ahead[1] + n[2] * ahead[2] - offset
         h -= rate * (prediction[ERROR, 1] + tuning.lag)  # a face is placed by predictions
-        _exponential_row(tuning, rows[count], prediction, h, n, flat, rate, margin)
+        _exponential_row(tuning, rows[count], prediction, h, n, _FLAT, rate, margin)
         rates[count] = rates[count + 1] = rate
         count += _can_bind(rows[count], largest)
         point = _critical_point(tuning, path, clearance)
@@ -230,4 +238,4 @@ def face_rows(
         rows[count, 3] -= rate * min(gain / tuning.backup_class_k_gain, tuning.backup_gain)
         count += _can_bind(rows[count], largest)
         slacks[k] = least_slack(path, clearance)
-    return rows[:count]
+    return count

@@ -6,6 +6,7 @@ import numpy as np
 from numba import b1, f8, njit
 
 from crazysafe.arrays import Array
+from crazysafe.compiled import IN_PLACE
 from crazysafe.safety.barriers.interface import OFFSET, OUTLINE, PRESSING, Neighbours
 from crazysafe.safety.quadrotor.backup import NEEDED, TIME
 from crazysafe.safety.quadrotor.conditions import face_rows
@@ -19,7 +20,8 @@ class GiveWay:
 
     def __init__(self, tuning: Tuning, neighbours: Neighbours) -> None:
         self._tuning, self._packed, self._neighbours = tuning, tuning.packed, neighbours
-        self._faces, self._rows = np.empty((0, 7)), np.empty((0, 4))
+        self._faces = np.empty((0, 7))
+        self._rows = self._all_rows = np.empty((0, 4))
         self._slacks = self._rates = np.empty(0)
         self._outline = np.empty((OUTLINE, 4))
         self._turn, self._largest = np.zeros(1), largest_command(tuning, tuning.max_thrust)
@@ -27,14 +29,16 @@ class GiveWay:
         """The velocity at which the drone needs to get away, m/s."""
 
     def rows(self, prediction: Array, backup: Array, path: Array, margin: float) -> Array:
-        """Up to two for each near drone, given the `path` of braking now."""
+        """Up to two for each near drone, given the `path` of braking now. They last one tick."""
         _trace(self._outline, path, margin)
         reach = self._tuning.neighbour_reach
         faces = self._faces = self._neighbours.faces(self._outline, prediction[VELOCITY], reach)
         if len(faces) > len(self._slacks):
             self._slacks, self._rates = np.empty(len(faces)), np.empty(2 * len(faces))
+            self._all_rows = np.empty((2 * len(faces), 4))
+        results = self._all_rows, self._slacks, self._rates, np.empty(len(path))
         state = prediction, backup, path, margin, self._largest
-        self._rows = face_rows(self._packed, faces, self._slacks, self._rates, *state)
+        self._rows = self._all_rows[: face_rows(self._packed, faces, *results, *state)]
         return self._rows
 
     def steered(
@@ -69,7 +73,7 @@ class GiveWay:
         self._neighbours.claim(self._outline, prediction[VELOCITY], self._urge)
 
 
-@njit("void(f8[:, ::1], f8[:, ::1], f8)", cache=True)
+@njit("void(f8[:, ::1], f8[:, ::1], f8)", **IN_PLACE)
 def _trace(outline: Array, path: Array, margin: float) -> None:
     stop = 0
     while stop + 1 < len(path) and path[stop + 1, TIME] < math.inf:
@@ -81,7 +85,7 @@ def _trace(outline: Array, path: Array, margin: float) -> None:
         outline[i, 3] = max(row[NEEDED], margin)
 
 
-@njit("b1(f8[:, ::1], f8[::1], f8[:, ::1], f8, f8)", cache=True)
+@njit("b1(f8[:, ::1], f8[::1], f8[:, ::1], f8, f8)", **IN_PLACE)
 def _allows(faces: Array, slacks: Array, path: Array, tolerance: float, leeway: float) -> bool:
     for k in range(len(faces)):
         least = faces[k, OFFSET] + min(slacks[k], -tolerance) - leeway
@@ -92,7 +96,7 @@ def _allows(faces: Array, slacks: Array, path: Array, tolerance: float, leeway: 
     return True
 
 
-@njit(b1(PACKED, MATRIX, MATRIX, VECTOR, VECTOR, VECTOR), cache=True)
+@njit(b1(PACKED, MATRIX, MATRIX, VECTOR, VECTOR, VECTOR), **IN_PLACE)
 def _make_room(
     packed: Packed, faces: Array, prediction: Array, target: Array, pushed: Array, urge: Array
 ) -> bool:
@@ -101,17 +105,19 @@ def _make_room(
     It is a wish and no row, so that it never costs the room to another drone, or to a wall.
     """
     tuning: Tuning = packed[0]
-    urge[:] = 0.0
+    urge[:], fastest = 0.0, 0.0
     for face in faces:
         lacking = face[PRESSING] - face[0] * urge[0] - face[1] * urge[1] - face[2] * urge[2]
+        fastest = max(fastest, face[PRESSING])
         if face[PRESSING] > 0.0 and lacking > 0.0:
             for axis in range(3):
                 urge[axis] += lacking * face[axis]
     speed = math.sqrt(urge[0] ** 2 + urge[1] ** 2 + urge[2] ** 2)
     if speed < 1e-3:
         return False
-    most = min(faces[:, PRESSING].max(), speed)  # or else it would grow from drone to drone
-    urge *= most / speed
+    most = min(fastest, speed)  # or else it would grow from drone to drone
+    for axis in range(3):
+        urge[axis] *= most / speed
     speed = most
     lacking = tuning.sidestep_gain * speed
     for axis in range(3):
@@ -122,7 +128,7 @@ def _make_room(
     return lacking > 0.0
 
 
-@njit(f8(PACKED, VECTOR, MATRIX, VECTOR, MATRIX, VECTOR, VECTOR), cache=True)
+@njit(f8(PACKED, VECTOR, MATRIX, VECTOR, MATRIX, VECTOR, VECTOR), **IN_PLACE)
 def _keep_right(
     packed: Packed,
     turn: Array,

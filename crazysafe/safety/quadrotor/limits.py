@@ -6,6 +6,7 @@ import numpy as np
 from numba import njit
 
 from crazysafe.arrays import Array
+from crazysafe.compiled import IN_PLACE
 from crazysafe.constants import GRAVITY
 from crazysafe.safety.quadrotor.tuning import Tuning
 
@@ -37,7 +38,7 @@ def largest_command(tuning: Tuning, max_thrust: float) -> float:
     return GRAVITY * float(tilted.max())
 
 
-@njit("f8(f8[:, ::1], f8[::1], f8[::1])", cache=True)
+@njit("f8(f8[:, ::1], f8[::1], f8[::1])", **IN_PLACE)
 def feasible_share(rows: Array, base: Array, step: Array) -> float:
     """The largest s in [0, 1] for which base + s·step meets the rows, given that `base` does."""
     share = 1.0
@@ -49,7 +50,7 @@ def feasible_share(rows: Array, base: Array, step: Array) -> float:
     return share
 
 
-@njit("f8(f8[:, ::1], f8[::1])", cache=True)
+@njit("f8(f8[:, ::1], f8[::1])", **IN_PLACE)
 def feasible_radius(rows: Array, centre: Array) -> float:
     """The radius of the largest ball about `centre` that meets the rows."""
     radius = math.inf

@@ -15,6 +15,7 @@ import numpy as np
 from numba import f8, njit
 
 from crazysafe.arrays import Array
+from crazysafe.compiled import IN_PLACE
 from crazysafe.safety.quadrotor.tuning import MATRIX, PACKED, VECTOR, Packed, Tuning
 
 POSITION, VELOCITY, ACCELERATION, DISTURBANCE, AHEAD, AHEAD_VELOCITY, ERROR = range(7)
@@ -45,7 +46,7 @@ class Predictor:
     @property
     def is_stale(self) -> bool:
         """Whether the measurements are too old, or have frozen."""
-        return bool(self._clocks[_STALE])
+        return self._clocks.item(_STALE) != _FRESH
 
     @property
     def may_be_standing(self) -> bool:
@@ -76,7 +77,7 @@ class Predictor:
         _push(self._commands, command)
 
 
-@njit("void(f8[:, ::1], f8[::1])", cache=True)
+@njit("void(f8[:, ::1], f8[::1])", **IN_PLACE)
 def _push(commands: Array, command: Array) -> None:
     for i in range(len(commands) - 1, -1, -1):
         for axis in range(3):
