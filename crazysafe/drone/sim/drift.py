@@ -11,12 +11,14 @@ that line, and with none it runs away.
 from dataclasses import dataclass
 
 import numpy as np
+from numba import njit
 
 from crazysafe.arrays import Array
+from crazysafe.compiled import IN_PLACE
 from crazysafe.constants import GRAVITY
 
-_POSITION, _VELOCITY, _TILT = slice(0, 3), slice(3, 6), slice(6, 8)
-_EYE = np.eye(3)
+_POSITION, _VELOCITY = slice(0, 3), slice(3, 6)  # the tilt follows
+_NO_OFFSET = np.zeros(3)
 
 
 @dataclass(frozen=True)
@@ -49,12 +51,10 @@ class Drift:
         tuning = self._tuning
         self._bias = GRAVITY * rng.choice([-1, 1]) * rng.uniform(*tuning.accelerometer_bias)
         self._error, self._covariance = np.zeros(8), 1e-6 * np.eye(8)
-        self._transition = np.eye(8)
-        self._transition[_POSITION, _VELOCITY] = step * _EYE
-        self._transition[3:5, _TILT] = step * np.eye(2)
+        self._scratch = np.empty((4, 8))
         rates = [0, 0, 0, *tuning.velocity_noise, *[GRAVITY**2 * tuning.tilt_noise] * 2]
-        self._noise = step * np.diag(rates)
-        self._shake = tuning.true_noise * np.sqrt(self._noise.diagonal())
+        self._noise = step * np.array(rates)
+        self._shake = tuning.true_noise * np.sqrt(self._noise)
 
     @property
     def position(self) -> Array:
@@ -66,37 +66,97 @@ class Drift:
         return self._error[_VELOCITY]
 
     @property
-    def variances(self) -> Array:
-        """What the filter believes of its position and velocity, shape (6,)."""
-        return np.clip(self._covariance.diagonal()[:6], 1e-6, 100.0)
+    def variances(self) -> list[float]:
+        """What the filter believes of the three axes of its position, and of its velocity."""
+        return [min(max(each, 1e-6), 100.0) for each in self._covariance.diagonal()[:6].tolist()]
 
     def advance(self, drag: Array, to_stations: Array) -> None:
         """`drag` is the drone's deceleration, m/s². `to_stations` has a row for each in view, m."""
-        error = self._transition @ self._error + self._shake * self._rng.standard_normal(8)
-        error[_VELOCITY] += self._step * np.array([drag[0], drag[1], self._bias])
-        covariance = self._transition @ self._covariance @ self._transition.T + self._noise
-        self._error, self._covariance = error, covariance
+        tuning, step = self._tuning, self._step
+        push = self._shake * self._rng.standard_normal(8)
+        mistaken = step * drag.item(0), step * drag.item(1), step * self._bias
+        _predict(self._error, self._covariance, self._noise, push, mistaken, step)
         if len(to_stations):
-            self.correct(np.zeros(3), self._information(to_stations))
+            sweeps = tuning.sweep_rate * step / len(to_stations) / tuning.sweep_noise**2
+            information = np.zeros((3, 3))
+            _inform(information, to_stations, sweeps, tuning.angles_across, tuning.baseline)
+            self.correct(_NO_OFFSET, information)
 
     def correct(self, offset: Array, information: Array) -> None:
         """Take a position that is `offset` metres from the truth, with a weight in 1/m²."""
-        covariance = self._covariance
-        inner = _EYE + information @ covariance[_POSITION, _POSITION]
-        gain = covariance[:, _POSITION] @ np.linalg.solve(inner, information)
-        self._error = self._error - gain @ (self._error[_POSITION] - offset)
-        covariance = covariance - gain @ covariance[_POSITION]
-        self._covariance = (covariance + covariance.T) / 2
+        _correct(self._error, self._covariance, offset, information, self._scratch)
 
     def restart(self, offset: Array) -> None:
         """Begin again, `offset` metres from the truth and knowing nothing of the position."""
         self._error, self._covariance = np.zeros(8), np.diag([100.0] * 3 + [1e-4] * 5)
         self._error[_POSITION] = offset
 
-    def _information(self, to_stations: Array) -> Array:
-        """What a step's sweeps tell of the position, 1/m²."""
-        tuning, squared = self._tuning, np.square(to_stations).sum(axis=1)
-        sweeps = tuning.sweep_rate * self._step / len(to_stations) / tuning.sweep_noise**2
-        across, along = tuning.angles_across / squared, (tuning.baseline / squared) ** 2
-        lines = (to_stations.T * ((along - across) / squared)) @ to_stations
-        return sweeps * (across.sum() * _EYE + lines)
+
+@njit("void(f8[::1], f8[:, ::1], f8[::1], f8[::1], UniTuple(f8, 3), f8)", **IN_PLACE)
+def _predict(
+    error: Array,
+    covariance: Array,
+    noise: Array,
+    push: Array,
+    mistaken: tuple[float, float, float],
+    step: float,
+) -> None:
+    """x ← F·x + push + m·step and P ← F·P·Fᵀ + Q. The rate of state i is state i + 3."""
+    for i in range(5):
+        error[i] += step * error[i + 3]
+        for j in range(8):
+            covariance[i, j] += step * covariance[i + 3, j]
+    for i in range(8):
+        for j in range(5):
+            covariance[i, j] += step * covariance[i, j + 3]
+        covariance[i, i] += noise[i]
+        error[i] += push[i]
+    for axis in range(3):
+        error[3 + axis] += mistaken[axis]
+
+
+@njit("void(f8[:, ::1], f8[:, ::1], f8, f8, f8)", **IN_PLACE)
+def _inform(
+    information: Array, to_stations: Array, sweeps: float, angles: float, baseline: float
+) -> None:
+    """Add what a step's sweeps tell of the position, 1/m²."""
+    for k in range(len(to_stations)):
+        squared = to_stations[k, 0] ** 2 + to_stations[k, 1] ** 2 + to_stations[k, 2] ** 2
+        across, along = sweeps * angles / squared, sweeps * (baseline / squared) ** 2
+        for i in range(3):
+            information[i, i] += across
+            for j in range(3):
+                information[i, j] += (
+                    (along - across) * to_stations[k, i] * to_stations[k, j] / squared
+                )
+
+
+@njit("void(f8[::1], f8[:, ::1], f8[::1], f8[:, ::1], f8[:, ::1])", **IN_PLACE)
+def _correct(
+    error: Array, covariance: Array, offset: Array, information: Array, scratch: Array
+) -> None:
+    """With Λ = L·D·Lᵀ, a position is three independent measurements along the columns of L."""
+    rest, along = scratch[:3], scratch[3]
+    for i in range(3):
+        for j in range(3):
+            rest[i, j] = information[i, j]
+    for k in range(3):
+        weight = rest[k, k]
+        if not weight > 0.0:
+            continue
+        line = rest[k, 0] / weight, rest[k, 1] / weight, rest[k, 2] / weight
+        for i in range(8):
+            along[i] = 0.0
+            for j in range(k, 3):
+                along[i] += covariance[i, j] * line[j]
+        variance, surprise = 1 / weight, 0.0
+        for i in range(k, 3):
+            variance += line[i] * along[i]
+            surprise += line[i] * (offset[i] - error[i])
+            for j in range(k, 3):
+                rest[i, j] -= weight * line[i] * line[j]
+        for i in range(8):
+            error[i] += along[i] * surprise / variance
+            for j in range(i + 1):
+                covariance[i, j] -= along[i] * along[j] / variance
+                covariance[j, i] = covariance[i, j]

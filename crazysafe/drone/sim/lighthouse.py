@@ -28,7 +28,9 @@ class Lighthouse:
         self._body, self._sight, self._step = body, sight, step
         self.stations: tuple[Station, ...] = sight.stations if sight else ()
         """Those whose geometry the drone can tell."""
-        self._bits = np.array([1 << each.channel - 1 for each in self.stations] or [1, 2])
+        self._bits = [1 << each.channel - 1 for each in self.stations] or [1, 2]
+        self._pose: list[float] = []
+        self._in_view, self._offsets = [True, True], _OVERHEAD
         self.drift = Drift(step, rng)
         self.received = 0
         """The published mask of stations, where bit 0 is channel 1."""
@@ -38,12 +40,12 @@ class Lighthouse:
     @property
     def installed(self) -> int:
         """The mask of all stations."""
-        return int(self._bits.sum())
+        return sum(self._bits)
 
     @property
     def uncertainty(self) -> float:
         """The filter's standard deviation of position on its worst axis, m."""
-        return math.sqrt(self.drift.variances[:3].max())
+        return math.sqrt(max(self.drift.variances[:3]))
 
     def settle(self, covered: int = 0, usable: bool = True) -> None:
         """Let the drone have stood there for a while."""
@@ -52,12 +54,14 @@ class Lighthouse:
 
     def advance(self, covered: int = 0, usable: bool = True) -> None:
         """`covered` is a mask of stations that are hidden wherever the drone is."""
-        body, seen, offsets = self._body, (self._bits & covered) == 0, _OVERHEAD
-        if self._sight:
-            seen &= self._sight.sees(body.position[None], body.yaw)[0]
-            offsets = self._sight.positions - body.position
-        self.drift.advance(body.plant.drag * body.velocity, offsets[seen & usable])
-        self._report(int(self._bits[seen].sum()))
+        body, bits = self._body, self._bits
+        if self._sight and (pose := [*body.position.tolist(), body.yaw]) != self._pose:
+            self._pose, self._offsets = pose, self._sight.positions - body.position
+            self._in_view = self._sight.sees(body.position[None], body.yaw)[0].tolist()
+        seen = [i for i, bit in enumerate(bits) if self._in_view[i] and not bit & covered]
+        offsets = self._offsets.take(seen if usable else [], axis=0)
+        self.drift.advance(body.plant.drag * body.velocity, offsets)
+        self._report(sum(bits[i] for i in seen))
 
     def estimate(self, measured: State) -> State:
         """A measurement of the body, with the filter's error added."""

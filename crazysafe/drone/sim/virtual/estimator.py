@@ -87,7 +87,7 @@ class Estimator:
             "lighthouse.bsGeoVal": lighthouse.installed * self._geometry,
             "lighthouse.bsCalVal": lighthouse.installed,
         }
-        variances = lighthouse.drift.variances.tolist()
+        variances = lighthouse.drift.variances
         for axis, name in enumerate("XYZ"):
             values[f"kalman.var{name}"] = variances[axis] + self._sigma**2
             values[f"kalman.varP{name}"] = variances[3 + axis]

@@ -3,7 +3,6 @@
 import math
 from collections.abc import Iterable
 from dataclasses import replace
-from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -139,12 +138,15 @@ class Firmware:
 
     def stream(self) -> list[bytes]:
         """The log data and console text of the step just taken."""
-        cheap, rest = cache(self._flight_variables), cache(self._other_variables)
-        blocks = self.log.due(
-            self.steps,
-            self.milliseconds,
-            lambda name: (cheap() if name in cheap() else rest())[name],
-        )
+        values: dict[str, float] = {}
+        groups = iter((self._flight_variables, self._other_variables))
+
+        def read(name: str) -> float:
+            while name not in values:
+                values.update(next(groups)())
+            return values[name]
+
+        blocks = self.log.due(self.steps, self.milliseconds, read)
         streamed = [packets.make_packet(packets.LOG_DATA, block) for block in blocks]
         while self.console:
             streamed += packets.console_packets(self.console.pop(0))
