@@ -6,6 +6,7 @@ from PyQt5.QtCore import Qt
 
 from crazysafe.logs.colours import drone_colour
 from crazysafe.mission.files import load_mission
+from tests.rigs.fleet import swap, write_mission
 
 STORED = Path(__file__).parents[1] / "drones1"
 
@@ -110,3 +111,9 @@ def test_two_drones_are_shown_in_flight_and_their_breach_is_the_headline(user):
         np.testing.assert_allclose(drawn[f"{name}: drone"].matrix[:3, 3], track.positions[-1])
         assert drawn[f"{name}: path"].colour == drone_colour(i, on_dark=True)
     user.assert_nothing_is_clipped()
+
+
+def test_two_virtual_drones_pass_the_checklist(user):
+    user.start().open(write_mission(swap()))
+    user.check("virtual")
+    assert user.dashboard.checklist.go.isEnabled() and "Places" in user.texts()

@@ -92,17 +92,22 @@ def test_a_breach_without_contact_fails_the_flight(cli):
     assert outcome.status == 1 and outcome.json["breach"] and outcome.json["contact"] is False
 
 
-def test_a_drone_that_has_landed_is_not_flown_over_closely(tmp_path):
+@pytest.mark.parametrize("filtered", [True, False])
+def test_a_landed_drone_is_flown_over_closely_only_without_the_filter(tmp_path, filtered):
     routes = [((0, 0, 0.4), (0, 0, -1)), ((-2.5, 0, 0.3), (0.6, 0, 0.3))]
-    summary, tracks = in_lockstep(fleet_world(tmp_path, routes), [(), ()])
+    summary, tracks = in_lockstep(fleet_world(tmp_path, routes), [(), ()], filtered=filtered)
     assert summary.drones[1]["goal_reached"] and tracks[0].landed
-    assert least_ratio([each.positions for each in tracks]) > 1
+    lower, upper = (each.positions for each in tracks)
+    assert lower[np.argmax(upper[:, 0] > -0.24), 2] < 0.02  # it is down when the other comes
+    assert (least_ratio([lower, upper]) > 1) == filtered
 
 
-def test_a_wall_of_drones_that_have_arrived_is_flown_round(cli):
-    routes = [((0, y, 0.5),) for y in (-0.5, 0, 0.5)] + [((-1, 0.25, 0.5), (1, 0.25, 0.5))]
-    assert cli("fly", write_mission(routes), "--sim", "--log", "f.csv").status == 0
-    assert least_ratio(true_paths("f.csv")) > 1
+@pytest.mark.parametrize(("y", "filtered"), [(0.25, True), (0.15, True), (0.15, False)])
+def test_a_wall_of_drones_that_have_arrived_is_flown_round(cli, y, filtered):
+    routes = [((0, at, 0.5),) for at in (-0.5, 0, 0.5)] + [((-1, y, 0.5), (1, y, 0.5))]
+    flags = ["--no-filter"] * (not filtered)
+    outcome = cli("fly", write_mission(routes), "--sim", "--log", "f.csv", *flags)
+    assert (least_ratio(true_paths("f.csv")) > 1) == filtered == (outcome.status == 0)
 
 
 def test_starts_above_each_other_are_refused(cli):
@@ -120,10 +125,10 @@ def test_each_drone_may_have_a_trajectory_and_a_speed(cli, tmp_path):
     assert np.diff(second[:, 1]).max() / 0.02 < 0.25
 
 
-def in_lockstep(world, faults, controls=None, on_row=lambda row, links: None):
+def in_lockstep(world, faults, controls=None, on_row=lambda row, links: None, filtered=True):
     pairs = zip(world.members, faults, strict=True)
     links = [LockstepLink(firmware_with(*own, **standing(each))) for each, own in pairs]
-    pilots = world.pilots(True, [each.latency for each in links])
+    pilots = world.pilots(filtered, [each.latency for each in links])
     flight = Flight(world, pilots, [lambda row: on_row(row, links)])
     flight.run(links, controls or Controls())
     for link in links:

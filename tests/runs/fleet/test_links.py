@@ -21,6 +21,8 @@ from tests.rigs.fleet import least_ratio, swap, true_paths, write_mission
 from tests.rigs.flying import read_csv
 from tests.rigs.link import again_if_stalled, standing
 
+pytestmark = pytest.mark.real_time
+
 EXAMPLES = Path(__file__).parents[3] / "examples"
 
 
@@ -150,6 +152,26 @@ def test_a_swarm_script_collides_only_without_the_filter(cli, filtered):
     paths = true_paths("f.csv")
     assert (least_ratio(paths) > 1) == filtered == (outcome.status == 0)
     assert outcome.json["aborted"] is None and paths[0][-1, 0] < -0.5 < 0.5 < paths[1][-1, 0]
+
+
+def test_a_script_has_hung_only_once_it_moves_none_of_its_drones(cli):
+    Path("one.py").write_text(
+        "import time\n"
+        "from cflib.crazyflie.syncCrazyflie import SyncCrazyflie as Link\n"
+        "import cflib.crtp; cflib.crtp.init_drivers()\n"
+        "with Link('radio://0/80/2M/01') as a, Link('radio://0/80/2M/02') as b:\n"
+        "    for each in a, b: each.cf.high_level_commander.takeoff(0.3, 1)\n"
+        "    time.sleep(1)\n"
+        "    b.cf.high_level_commander.go_to(-0.6, 1, 0.3, 0, 5)\n"
+        "    time.sleep(600)\n"
+    )
+    flags = "--sim", "--json", "--log", "f.csv", "--patience", 2
+    outcome = cli("guard", write_mission(swap()), "one.py", *flags)
+    assert outcome.status == 1 and "nothing new in 2 s" in outcome.json["aborted"]
+    idle, moved = true_paths("f.csv")
+    arrival = np.argmax(moved[:, 1] > 0.95)
+    assert arrival and idle[arrival, 2] > 0.25
+    assert max(idle[-1, 2], moved[-1, 2]) < 0.02
 
 
 def test_a_script_s_uris_are_matched_with_the_mission_s(cli):
