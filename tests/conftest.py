@@ -15,6 +15,18 @@ from crazysafe.geometry.shape import Geometry
 pytest.register_assert_rewrite("tests.rigs")
 pytest_plugins = ["tests.rigs.arm_fixtures", "tests.rigs.link_fixtures"]
 
+_ON_THE_CLOCK = {"start_drone", "silent_peer", "display"}
+"""Fixtures that make a test `real_time`."""
+
+
+def pytest_configure(config):
+    config.addinivalue_line("markers", "real_time: mostly waits, and must not be kept waiting")
+
+
+def pytest_itemcollected(item):
+    if _ON_THE_CLOCK.intersection(item.fixturenames):
+        item.add_marker("real_time")
+
 
 class Outcome(NamedTuple):
     status: int

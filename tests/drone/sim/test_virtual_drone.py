@@ -7,6 +7,7 @@ import pytest
 from crazysafe.drone.link.crazyflie import CrazyflieLink
 
 
+@pytest.mark.real_time
 def test_the_command_serves_a_drone_below_the_start_and_logs_the_truth(tmp_path):
     mission, log = tmp_path / "mission.yaml", tmp_path / "truth.csv"
     mission.write_text("start: [1, 2, 1]\nwaypoints: [[0, 0, 1]]\nfloor: 0.1\nairframe: brushless")

@@ -14,6 +14,8 @@ from crazysafe.logs.reader import read_log
 from crazysafe.logs.replay import load_replay
 from tests.rigs.link import again_if_stalled, chair_world
 
+pytestmark = pytest.mark.real_time
+
 EXAMPLES = Path(__file__).parents[3] / "examples"
 LAB = "obstacles: [{model: 'shipped:chair'}]\nstart: [0.6, 0, 0.68]\n"
 OPENING = """\
