@@ -158,23 +158,26 @@ def test_on_the_very_first_tick_each_drone_knows_of_all_others():
     assert (np.sum(decision.accelerations * at_each_other, axis=1) < -1).all()
 
 
-@pytest.mark.parametrize("heeds_the_others", [True, False])
+AROUND = [(0.5, 0.5), (0, 0), (0, 0.5), (0, 1), (0.5, 0)], [[-0.3, -0.3, 0], [1.3, 1.3, 2]]
+DEAD_END = [(0, 0), (0.45, 0), (0.9, 0)], [[-0.3, -0.25, 0], [1.15, 0.25, 2]]
+
+
+@pytest.mark.parametrize(
+    ("spots", "room", "keeps_apart"), [(*AROUND, True), (*DEAD_END, True), (*DEAD_END, False)]
+)
 def test_drones_that_are_cornered_by_a_lost_one_keep_clear_of_each_other(
-    monkeypatch, heeds_the_others
+    monkeypatch, spots, room, keeps_apart
 ):
     """With no filter at all nobody would flee, so the twin lacks only what keeps them apart."""
-    if not heeds_the_others:
+    if not keeps_apart:
         rows = GiveWay.rows
         monkeypatch.setattr(GiveWay, "rows", lambda *arguments: rows(*arguments)[:0])
         monkeypatch.setattr(GiveWay, "allows", lambda *_: True)
-    starts = np.array([[0.5 * i, 0.5 * j, 1.8] for i in range(3) for j in range(3)])[
-        [4, 0, 1, 2, 3]
-    ]
-    swarm = crazysafe.SwarmFilter([], 5, room=[[-0.3, -0.3, 0], [1.3, 1.3, 2]])
-    down = starts * [1, 1, 0.15]
-    flown = fly(coasting(swarm, []), starts, down, 0.4, seconds=9, seed=4)
+    starts = np.array([(*each, 1.8) for each in spots])
+    swarm = crazysafe.SwarmFilter([], len(starts), room=room)
+    flown = fly(coasting(swarm, []), starts, starts * [1, 1, 0.15], 0.4, seconds=9, seed=4)
     least = flown._replace(paths=flown.paths[:, 1:]).least_ratio()
-    assert least > 1.2 if heeds_the_others else least < 1
+    assert least > 1.2 if keeps_apart else least < 1
     assert flown.paths[-1, 1:, 2].max() < 0.45  # and they can still come down
 
 
