@@ -213,8 +213,8 @@ class Guard:
         return rows, least, unsafe
 
     def _trajectory(self, command: Array, preview: bool = False) -> Array:
-        state = self._prediction, self._backup_limits
-        return backup_trajectory(self._packed, *state, command, self.margin, preview)
+        prediction, limits = self._prediction, self._backup_limits
+        return backup_trajectory(self.tuning, prediction, limits, command, self.margin, preview)
 
     def _allows(self, command: Array, needed: float, leeway: float = 0.0) -> bool:
         """The backup check, of `command` followed by braking."""

@@ -3,7 +3,7 @@
 import math
 
 import numpy as np
-from numba import b1, f8, njit
+from numba import b1, f8, i8, njit, void
 
 from crazysafe.arrays import Array
 from crazysafe.compiled import IN_PLACE
@@ -21,14 +21,19 @@ from crazysafe.safety.quadrotor.tuning import MATRIX, PACKED, VECTOR, Packed, Tu
 ARC, TIME, NEEDED = 3, 4, 5
 """A trajectory has a row for each point: x, y, z, the distance flown, the time taken, and the
 clearance that the point needs. The points of a preview come last, and have an infinite time."""
-_MOST_PREVIEW = 30
+_MOST_PREVIEW, _SCRATCH = 30, 4  # rows
 
 
-@njit(VECTOR(PACKED, MATRIX, MATRIX), cache=True)
 def backup_command(packed: Packed, prediction: Array, limits: Array) -> Array:
     """Cancel the disturbance, then oppose the velocity with what the limits leave."""
+    hold = np.zeros(3)
+    _brake(packed, prediction, limits, hold, np.empty(3))
+    return hold
+
+
+@njit(void(PACKED, MATRIX, MATRIX, VECTOR, VECTOR), **IN_PLACE)
+def _brake(packed: Packed, prediction: Array, limits: Array, hold: Array, stop: Array) -> None:
     tuning: Tuning = packed[0]
-    hold, stop = np.zeros(3), np.empty(3)
     for axis in range(3):
         stop[axis] = -prediction[DISTURBANCE, axis] / tuning.input_gain[axis]
     share = feasible_share(limits, hold, stop)
@@ -38,7 +43,6 @@ def backup_command(packed: Packed, prediction: Array, limits: Array) -> Array:
     share = feasible_share(limits, hold, stop)
     for axis in range(3):
         hold[axis] += share * stop[axis]
-    return hold
 
 
 @njit(cache=True)
@@ -60,27 +64,43 @@ def _coast(tuning: Tuning, prediction: Array, path: Array) -> int:
     return count
 
 
-@njit(MATRIX(PACKED, MATRIX, MATRIX, VECTOR, f8, b1), cache=True)
 def backup_trajectory(
-    packed: Packed, prediction: Array, limits: Array, command: Array, margin: float, preview: bool
+    tuning: Tuning, prediction: Array, limits: Array, command: Array, margin: float, preview: bool
 ) -> Array:
     """Follow `command` for one period, then brake: a point at each spacing, and the last.
 
     The `preview` goes on from there, along the line that the drone would coast on.
     """
+    most = int(tuning.backup_max_length / tuning.backup_spacing)
+    path = np.empty((most + _MOST_PREVIEW + _SCRATCH, 6))
+    return path[: _roll_out(tuning.packed, prediction, limits, command, margin, preview, path)]
+
+
+@njit(i8(PACKED, MATRIX, MATRIX, VECTOR, f8, b1, MATRIX), **IN_PLACE)
+def _roll_out(
+    packed: Packed,
+    prediction: Array,
+    limits: Array,
+    command: Array,
+    margin: float,
+    preview: bool,
+    path: Array,
+) -> int:
+    """Fill `path`, whose last rows are room to work in, and return the number of points."""
     tuning: Tuning = packed[0]
-    p, v = prediction[POSITION].copy(), prediction[VELOCITY].copy()
-    a, want, stop = np.empty(3), np.empty(3), np.empty(3)
-    still, hold = np.zeros(3), np.empty(3)
+    p, v, a = path[-1, :3], path[-1, 3:], path[-2, :3]
+    want, stop, hold = path[-2, 3:], path[-3, :3], path[-3, 3:]
+    still = path[-4, :3]
+    still[:] = 0.0
     for axis in range(3):
+        p[axis], v[axis] = prediction[POSITION, axis], prediction[VELOCITY, axis]
         disturbance = prediction[DISTURBANCE, axis]
         a[axis] = prediction[ACCELERATION, axis] + disturbance
         want[axis] = tuning.input_gain[axis] * command[axis] + disturbance
         hold[axis] = -disturbance
 
     spacing, gain = tuning.backup_spacing, tuning.backup_gain
-    last = int(tuning.backup_max_length / spacing) - 1
-    path = np.empty((last + 1 + _MOST_PREVIEW, 6))
+    last = len(path) - _SCRATCH - _MOST_PREVIEW - 1
     count, arc, time, dt = 0, 0.0, 0.0, tuning.period
     rise = 1.0 - math.exp(-dt / tuning.backup_lag)
     step_rise = 1.0 - math.exp(-tuning.backup_step / tuning.backup_lag)
@@ -124,7 +144,7 @@ def backup_trajectory(
         since = path[i, TIME] if i < stop_row else path[stop_row, TIME]
         share = max(min(since / tuning.error_rise_time, 1.0), since / tuning.error_drift_time)
         path[i, NEEDED] += share * prediction[ERROR, 0]
-    return path[:count]
+    return count
 
 
 @njit(f8(MATRIX, VECTOR), **IN_PLACE)

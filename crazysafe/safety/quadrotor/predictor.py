@@ -12,7 +12,7 @@ acceleration input_gain·u + d. The barrier condition and the tracking controlle
 import math
 
 import numpy as np
-from numba import f8, njit
+from numba import f8, njit, void
 
 from crazysafe.arrays import Array
 from crazysafe.compiled import IN_PLACE
@@ -60,7 +60,8 @@ class Predictor:
         One that is not finite, too old or at exactly the last position is skipped, and the model
         carries on alone. The position is NaN until a usable one has been seen.
         """
-        return _observe(
+        future = np.empty((7, 3))
+        _observe(
             self._packed,
             self._state,
             self._seen,
@@ -70,7 +71,9 @@ class Predictor:
             velocity,
             -1.0 if age is None else age,
             self.horizon,
+            future,
         )
+        return future
 
     def record(self, command: Array) -> None:
         """Note the acceleration that this tick sends."""
@@ -100,6 +103,13 @@ def _advance(tuning: Tuning, state: Array, commands: Array, since: float, until:
             state[POSITION, axis] += gap * lag * (dt - lag * rise)
             state[VELOCITY, axis] += steady * dt + gap * lag * rise
             state[ACCELERATION, axis] -= gap * rise
+
+
+@njit(cache=True)
+def _copy(source: Array, target: Array) -> None:
+    """An assignment to a slice may make a temporary array, and takes seconds to compile."""
+    for axis in range(3):
+        target[axis] = source[axis]
 
 
 @njit(cache=True)
@@ -176,7 +186,7 @@ def _take(
         repeated &= position[axis] == seen[POSITION, axis]
         usable &= abs(position[axis]) < 1e9 and abs(velocity[axis]) < 1e9
     if usable and repeated:
-        seen[VELOCITY] = velocity
+        _copy(velocity, seen[VELOCITY])
         jumped = change > tuning.frozen_speed**2 and speed >= before
         repeated = not (jumped and clocks[_UNMEASURED] < tuning.period / 2)
     clocks[_UNMEASURED] += tuning.period
@@ -184,13 +194,14 @@ def _take(
         clocks[_STALE] = _OLD
     elif usable and not repeated:
         _correct(tuning, state, position, velocity, max(age, 0.0), stretch)
-        seen[POSITION], seen[VELOCITY] = position, velocity
+        _copy(position, seen[POSITION])
+        _copy(velocity, seen[VELOCITY])
         clocks[_UNMEASURED], clocks[_STALE] = max(age, 0.0), _FRESH
     elif usable and clocks[_STALE] != _FROZEN and clocks[_UNMEASURED] > tuning.stale_after:
         clocks[_STALE] = _FROZEN * _has_moved_on(tuning, state, position, velocity)
 
 
-@njit(MATRIX(PACKED, MATRIX, MATRIX, VECTOR, MATRIX, VECTOR, VECTOR, f8, f8), cache=True)
+@njit(void(PACKED, MATRIX, MATRIX, VECTOR, MATRIX, VECTOR, VECTOR, f8, f8, MATRIX), **IN_PLACE)
 def _observe(
     packed: Packed,
     state: Array,
@@ -201,17 +212,16 @@ def _observe(
     velocity: Array,
     age: float,
     horizon: float,
-) -> Array:
+    future: Array,
+) -> None:
     tuning: Tuning = packed[0]
     _advance(tuning, state, commands, horizon + tuning.period, horizon)
     _shed_drag(tuning, state)
     stretch = max(horizon / tuning.error_horizon, 1.0)
     _take(tuning, state, seen, clocks, position, velocity, age, stretch)
 
-    future = np.empty((7, 3))
     for row in range(4):
-        for axis in range(3):
-            future[row, axis] = state[row, axis]
+        _copy(state[row], future[row])
     _advance(tuning, future, commands, horizon, 0.0)
     squared = 0.0
     for axis in range(3):
@@ -224,5 +234,4 @@ def _observe(
     faded = clocks[_ERROR_BOUND] * (1 - tuning.period / (tuning.error_decay_time * stretch))
     recent = math.sqrt(squared) + (stretch - 1) * tuning.unknown_acceleration
     clocks[_ERROR_BOUND] = max(tuning.error_per_acceleration * stretch * recent, faded)
-    future[ERROR] = clocks[_ERROR_BOUND], horizon, 0.0
-    return future
+    future[ERROR, 0], future[ERROR, 1], future[ERROR, 2] = clocks[_ERROR_BOUND], horizon, 0.0

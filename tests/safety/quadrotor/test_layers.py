@@ -51,7 +51,7 @@ def coasting(position, velocity, disturbance=(0, 0, 0), error=0.0):
 
 def trajectory(prediction, command=None, preview=False):
     command = backup_command(TUNING.packed, prediction, LIMITS) if command is None else command
-    return backup_trajectory(TUNING.packed, prediction, LIMITS, command, 0.05, preview)
+    return backup_trajectory(TUNING, prediction, LIMITS, command, 0.05, preview)
 
 
 def slack(barrier, path):
@@ -290,7 +290,7 @@ def test_a_trajectory_counts_only_on_the_braking_that_a_disturbance_leaves():
     for sink, speed, deceleration in ((0.0, 2.0, 0.49), (-0.39, 0.08, 0.1), (-0.39, 1.0, 0.1)):
         prediction = coasting(STILL, (0, 0, -speed), (0, 0, sink))
         command = backup_command(TUNING.packed, prediction, weak)
-        length = backup_trajectory(TUNING.packed, prediction, weak, command, 0.05, False)[-1, ARC]
+        length = backup_trajectory(TUNING, prediction, weak, command, 0.05, False)[-1, ARC]
         assert 0.85 < length / (speed**2 / (2 * 0.73 * 2 / 3 * deceleration)) < 1.3
 
 
