@@ -69,6 +69,8 @@ class Dongle:
         loss = end.drone.firmware.faults.active.get("loss", 0.0) if end else 0.0
         heard = end is not None and not end.drone.radio.is_down
         heard = heard and self._rng.random() >= loss / 2
+        if heard:
+            end.note_delay(time.monotonic() - self.exchange_time - self._free_at)
         payload = end.exchange(bytes(data)) if heard else b""
         acknowledged = heard and self._rng.random() >= loss / 2
         self._answer = b"\1" + payload if acknowledged else b"\0"
@@ -92,7 +94,15 @@ class _DronesEnd:
         self.socket.connect(("127.0.0.1", drone.port))
         self.socket.setblocking(False)
         self._safelink, self._up, self._down, self._payload = False, _UP, _DOWN, _RSSI
+        self._behind = 0.0
         drone.radio.resends = True
+
+    def note_delay(self, late):
+        """Exchanges that this machine makes late while packets wait add up to a stall."""
+        drone = self.drone
+        waiting = self._downlink and drone.firmware.supervisor.flying
+        self._behind = self._behind + max(late, 0.0) if waiting else 0.0
+        drone.longest_stall = max(drone.longest_stall, self._behind)
 
     def exchange(self, packet):
         """A sequence bit that has not flipped marks a repeat."""
