@@ -1,10 +1,10 @@
 """Install from a built wheel and from a local git URL, and use each outside the checkout.
 
-    python tools/check_install.py [prepare FOLDER | finish FOLDER]
+    python tools/check_install.py
 
 Each goes into a new virtual environment. The dependencies are borrowed from the one that runs this
 script, which saves minutes; `pip check` there shows that the package's requirements are met.
-`prepare` does all that needs no real time, and so can run beside the tests. `finish` does the rest.
+What numba has compiled in the checkout is borrowed too. It takes that only for the same source.
 """
 
 import json
@@ -66,27 +66,40 @@ def fly(crazysafe, *arguments):
     assert summary["goal_reached"] and not summary["contact"], summary
 
 
-def contents(environment):
+def package_in(environment):
     (package,) = environment.glob("lib/*/site-packages/crazysafe")
+    return package
+
+
+def lend_compiled_code(package):
+    source = CHECKOUT / "crazysafe"
+    for each in source.rglob("__pycache__/*.nb[ic]"):
+        copy = package / each.relative_to(source)
+        if copy.parent.is_dir():
+            shutil.copy(each, copy)
+
+
+def contents(environment):
+    package = package_in(environment)
     files = (each for each in package.rglob("*") if "__pycache__" not in each.parts)
     return {each.relative_to(package): each.read_bytes() for each in files if each.is_file()}
 
 
-def prepare(folder):
+def check_missions(folder):
     run(*PIP, "check")
     run(*PIP, "wheel", "--no-deps", CHECKOUT)
     (wheel,) = folder.glob("crazysafe-*.whl")
     crazysafe = install(wheel, folder / "wheel") / "crazysafe"
+    lend_compiled_code(package_in(folder / "wheel"))
     for mission in ("chair-legs", "wand"):
         fly(crazysafe, "fly", mission, "--sim")
     fly(crazysafe, "arm", "arm-bunny-online")
-    # A second first flight would compile for a minute, so compare the files instead.
     run(install(f"git+{CHECKOUT.as_uri()}", folder / "git") / "crazysafe", "--help")
     assert contents(folder / "git") == contents(folder / "wheel")
     print(f"{wheel.name} and the git URL install the same, and the missions run")
 
 
-def finish(folder):
+def check_link_and_window(folder):
     scripts = folder / "wheel" / "bin"
     crazysafe = scripts / "crazysafe"
     command = [crazysafe, "virtual-drone", "--port", "0", "--mission", "chair-legs"]
@@ -106,12 +119,11 @@ def finish(folder):
 
 def main():
     with tempfile.TemporaryDirectory() as scratch:
-        steps = {"prepare": [prepare], "finish": [finish]}[sys.argv[1]] if sys.argv[1:] else None
-        folder = Path(sys.argv[2] if steps else scratch).resolve()
+        folder = Path(scratch).resolve()
         os.environ["XDG_CACHE_HOME"] = str(folder / "cache")
         with chdir(folder):
-            for step in steps or (prepare, finish):
-                step(folder)
+            check_missions(folder)
+            check_link_and_window(folder)
 
 
 if __name__ == "__main__":
