@@ -24,14 +24,14 @@ def project(target: Array, rows: Array) -> Array | None:
 
     A target that already meets them comes back unchanged.
     """
-    clean = np.empty(rows.shape)
+    clean = np.empty(rows.shape[::-1])
     count = _independent(rows, target, clean)
     if count <= 0:
         return None if count else target.copy()
     try:
         # The cost matrix is the identity, which is its own inverse Cholesky factor.
         identity = _identity(len(target))
-        u = quadprog.solve_qp(identity, target, clean[:count, :-1].T, clean[:count, -1], 0, True)
+        u = quadprog.solve_qp(identity, target, clean[:-1, :count], clean[-1, :count], 0, True)
     except ValueError:
         return None
     return u[0] if math.isfinite(u[1]) else None
@@ -69,13 +69,13 @@ def meets(rows: Array, u: Array) -> bool:
 
 @njit("i8(f8[:, :], f8[:], f8[:, ::1])", **IN_PLACE)
 def _independent(rows: Array, target: Array, clean: Array) -> int:
-    """Write `clean` rows of unit length, and return their number; 0 if `target` meets all rows,
-    and -1 if one can never be met.
+    """Write rows of unit length into the columns of `clean`, and return their number; 0 if
+    `target` meets all rows, and -1 if one can never be met.
 
     Empty rows are dropped, and of parallel ones the tightest is kept. Each is then eased by an
     amount of its own, far above rounding, so that no more of them meet in a point than have to.
     """
-    size, count, normals, bounds = len(target), 0, clean, clean[:, -1]
+    size, count, normals, bounds = len(target), 0, clean, clean[-1]
     if not math.isfinite(target.sum()):
         return -1
     if meets(rows, target):
@@ -92,11 +92,14 @@ def _independent(rows: Array, target: Array, clean: Array) -> int:
                 return -1
             continue
         for j in range(size):
-            normals[count, j] = rows[i, j] / length
+            normals[j, count] = rows[i, j] / length
         bounds[count] = rows[i, -1] / length - 2e-10 * (1 + i * 0.6180339887498949 % 1)
-        for twin in range(count + 1):
+        alike = 0  # this loop is vectorised, and spares most rows the next
+        for twin in range(count):
+            alike += abs(normals[0, twin] - normals[0, count]) < 1e-12
+        for twin in range(0 if alike else count, count + 1):
             j = 0
-            while j < size and abs(normals[twin, j] - normals[count, j]) < 1e-12:
+            while j < size and abs(normals[j, twin] - normals[j, count]) < 1e-12:
                 j += 1
             if j == size:
                 bounds[twin] = max(bounds[twin], bounds[count])

@@ -46,14 +46,15 @@ class _Index(NamedTuple):
         bounds = np.array([each.bounds for each in barriers]).reshape(-1, 2, 3)
         return cls(barriers, bounds, np.array([each.speed for each in barriers], dtype=float))
 
-    def gaps(self, points: Array, within: float = 0.0) -> list[float]:
-        gaps = np.empty(len(self.barriers))
-        _gaps(self.bounds, self.speeds, points, within, gaps)
-        return gaps.tolist()
+    def least_gap(self, points: Array) -> float:
+        return _gaps(self.bounds, self.speeds, points, 0.0, np.empty(len(self.barriers)))
 
     def near(self, points: Array, reach: float, within: float = 0.0) -> list[Barrier]:
-        gaps = self.gaps(points, within)
-        return [self.barriers[i] for i, gap in enumerate(gaps) if not gap >= reach]
+        barriers, bounds, speeds = self
+        gaps = np.empty(len(barriers))
+        if _gaps(bounds, speeds, points, within, gaps) >= reach:
+            return []
+        return [barriers[i] for i, gap in enumerate(gaps.tolist()) if not gap >= reach]
 
 
 class Scene:
@@ -182,7 +183,7 @@ class Scene:
         index = self._indices["surfaces"]
         if not index.barriers or not np.isfinite(points).all():
             return math.nan if index.barriers else math.inf
-        around = index.near(points, min(index.gaps(points)) + 1.0)
+        around = index.near(points, index.least_gap(points) + 1.0)
         values = (each.h(points).min() for each in around if isinstance(each, Surface))
         return float(min(values, default=math.inf))
 
@@ -243,13 +244,19 @@ def _box_distances(box: Array, points: Array) -> Array:
     return np.array([_gap(box, point, point) for point in points])
 
 
-@njit("void(f8[:, :, ::1], f8[::1], f8[:, :], f8, f8[::1])", **IN_PLACE)
-def _gaps(boxes: Array, speeds: Array, points: Array, within: float, gaps: Array) -> None:
-    """From each box to the box around the points, less the way that it makes in `within`."""
+@njit("f8(f8[:, :, ::1], f8[::1], f8[:, :], f8, f8[::1])", **IN_PLACE)
+def _gaps(boxes: Array, speeds: Array, points: Array, within: float, gaps: Array) -> float:
+    """From each box to the box around the points, less the way that it makes in `within`.
+
+    Returns the least of them, or NaN if there is one.
+    """
     low, high = (math.inf, math.inf, math.inf), (-math.inf, -math.inf, -math.inf)
     for i in range(len(points)):
         x, y, z = points[i, 0], points[i, 1], points[i, 2]
         low = min(low[0], x), min(low[1], y), min(low[2], z)
         high = max(high[0], x), max(high[1], y), max(high[2], z)
+    least = math.inf
     for i in range(len(boxes)):
         gaps[i] = _gap(boxes[i], low, high) - speeds[i] * within
+        least = np.minimum(least, gaps[i])
+    return least

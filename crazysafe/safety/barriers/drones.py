@@ -124,7 +124,7 @@ class OtherDrones(Neighbours):
         self._claims, self._index = claims, index
         self._axes = np.array([claims.separation.horizontal, claims.separation.vertical])
         self._faces = np.empty((2 * claims.count, 7))
-        self._own = claims.outlines[index], claims.motions[index]
+        self._outline, self._motion = claims.outlines[index], claims.motions[index]
 
     @property
     def bounds(self) -> Array:
@@ -141,12 +141,12 @@ class OtherDrones(Neighbours):
 
     def faces(self, outline: Array, velocity: Array, reach: float) -> Array:
         claims, faces = self._claims, self._faces
-        own = self._index, self._rows, outline, velocity
-        count = _faces(faces, claims.outlines, claims.motions, *own, self._axes, reach)
+        outlines, motions, index, axes = claims.outlines, claims.motions, self._index, self._axes
+        count = _faces(faces, outlines, motions, index, self._rows, outline, velocity, axes, reach)
         return faces[:count]
 
     def claim(self, outline: Array, velocity: Array, urge: Array) -> None:
-        _claim(*self._own, outline, velocity, urge)
+        _claim(self._outline, self._motion, outline, velocity, urge)
 
     @property
     def _rows(self) -> int:

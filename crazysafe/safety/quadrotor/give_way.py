@@ -36,9 +36,20 @@ class GiveWay:
         if len(faces) > len(self._slacks):
             self._slacks, self._rates = np.empty(len(faces)), np.empty(2 * len(faces))
             self._all_rows = np.empty((2 * len(faces), 4))
-        results = self._all_rows, self._slacks, self._rates, np.empty(len(path))
-        state = prediction, backup, path, margin, self._largest
-        self._rows = self._all_rows[: face_rows(self._packed, faces, *results, *state)]
+        count = face_rows(
+            self._packed,
+            faces,
+            self._all_rows,
+            self._slacks,
+            self._rates,
+            np.empty(len(path)),
+            prediction,
+            backup,
+            path,
+            margin,
+            self._largest,
+        )
+        self._rows = self._all_rows[:count]
         return self._rows
 
     def steered(
@@ -46,17 +57,14 @@ class GiveWay:
     ) -> Array:
         """The QP's target, making room and keeping right; the same object if neither is needed."""
         packed, steered = self._packed, np.empty(3)
-        if _make_room(
-            packed,
-            self._faces if makes_room else self._faces[:0],
-            prediction,
-            target,
-            steered,
-            self._urge,
-        ):
-            return steered
-        state = self._turn, self._rows, self._rates, prediction
-        return steered if keeps_right and _keep_right(packed, *state, target, steered) else target
+        faces = self._faces if makes_room else self._faces[:0]
+        is_steered = _make_room(packed, faces, prediction, target, steered, self._urge) or (
+            keeps_right
+            and _keep_right(
+                packed, self._turn, self._rows, self._rates, prediction, target, steered
+            )
+        )
+        return steered if is_steered else target
 
     def press(self, urge: Array) -> None:
         """After `steered`, add the drone's own urge. The sum is no faster than the greater."""
