@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -11,7 +12,7 @@ from crazysafe.arrays import Array
 from crazysafe.geometry.pose import Pose
 from crazysafe.geometry.shape import Geometry
 
-_GRAIN = 0.003  # m
+_GRAIN, _CLOSE = 0.002, 0.01  # m
 
 
 class Gap(NamedTuple):
@@ -26,14 +27,18 @@ NO_GAP = Gap(math.inf, "", "")
 
 
 class Judge:
-    """The spheres cover the links, so a link's own clearance is at least what this finds."""
+    """The spheres cover the links, so a link's own clearance is at least what this finds.
+
+    A mission with tubes did not ask for the spheres that were added to them, and may start with one
+    of those in an obstacle. So close to an obstacle, the link's own surface stands in for them.
+    """
 
     def __init__(
         self, robot: Robot, meshes: Sequence[tuple[Geometry, Pose]], table: float | None
     ) -> None:
         self._robot, self._meshes, self._table = robot, meshes, table
         self._measured_at = np.full((len(robot.radii), 3), 1e9)
-        self._clearances = np.zeros(len(robot.radii))
+        self._clearances, self._surface_in = np.zeros(len(robot.radii)), cache(robot.surface_in)
 
     def to_obstacles(self, q: Array) -> Gap:
         """Only the spheres that may have become the nearest are measured again."""
@@ -41,12 +46,19 @@ class Judge:
             return NO_GAP
         centres = self._robot.centres(q)
         moved = np.linalg.norm(centres - self._measured_at, axis=1)
-        rows = np.flatnonzero(self._clearances - moved <= (self._clearances + moved).min())
-        distances = [mesh.distance(pose.to_local(centres[rows])) for mesh, pose in self._meshes]
-        self._clearances[rows] = np.min(distances, axis=0) - self._robot.radii[rows]
+        rows = np.flatnonzero(
+            self._clearances - moved <= max((self._clearances + moved).min(), _CLOSE)
+        )
+        gaps = self._clearances[rows] = self._distances(centres[rows]) - self._robot.radii[rows]
         self._measured_at[rows] = centres[rows]
-        nearest = rows[self._clearances[rows].argmin()]
-        return Gap(float(self._clearances[nearest]), self._robot.links[nearest], "an obstacle")
+        for index in np.flatnonzero(gaps < _CLOSE):
+            if surface := self._surface_in(rows[index], _GRAIN):
+                own = self._distances(self._robot.kinematics.positions(q, surface)).min() - _GRAIN
+                gaps[index] = np.clip(own, gaps[index], _CLOSE)
+        return Gap(float(gaps.min()), self._robot.links[rows[gaps.argmin()]], "an obstacle")
+
+    def _distances(self, points: Array) -> Array:
+        return np.min([mesh.distance(pose.to_local(points)) for mesh, pose in self._meshes], axis=0)
 
     def to_table(self, q: Array) -> Gap:
         robot = self._robot

@@ -59,6 +59,13 @@ def exposure(triangles: Array, spheres: Array) -> float:
     return max((cdist(b, spheres[:, :3]) - spheres[:, 3]).min(axis=1).max() for b in blocks)
 
 
+def points_in(triangles: Array, sphere: Array, spacing: float) -> Array:
+    """Points of the triangles, one within `spacing` of each point of them that is in the sphere."""
+    pieces = _split(triangles, 0.02)
+    near = np.linalg.norm(pieces - sphere[:3], axis=2).min(axis=1) < sphere[3] + 0.02
+    return np.unique(_split(pieces[near], 1.7 * spacing).reshape(-1, 3), axis=0)
+
+
 def _split(triangles: Array, longest: float) -> Array:
     """Halve each triangle across its longest edge, until no edge exceeds `longest`."""
     done = []

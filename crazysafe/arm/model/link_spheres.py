@@ -27,6 +27,8 @@ class Tubes(NamedTuple):
     """The links that are known to lie inside their spheres."""
     widened: dict[str, float]
     """Those of them that needed more than the tubes, each with how far it stood out, m."""
+    surfaces: dict[tuple[str, int], Array]
+    """By link and row, the triangles in the link's frame for which a sphere was added."""
 
 
 def collision_spheres(
@@ -58,14 +60,15 @@ def tube_spheres(
     """Whatever stands out of a tube is covered too: by <collision>, or failing that by <visual>."""
     spheres, tubes = (
         {name: _tube(description, name, radius) for name in description.links},
-        Tubes(set(), {}),
+        Tubes(set(), {}, {}),
     )
     for done, (name, link) in enumerate(description.links.items(), 1):
         for solids in filter(None, (link.solids, link.looks)):
             with suppress(InputError):
                 shapes = [(s, _shape(s, folder, _joints(description, name))) for s in solids]
                 spare = MAX_SPHERES - sum(map(len, spheres.values()))
-                spheres[name], out = _widened(spheres[name], shapes, spare)
+                spheres[name], out, surfaces = _widened(spheres[name], shapes, spare)
+                tubes.surfaces.update({(name, row): each for row, each in surfaces.items()})
                 tubes.checked.add(name)
                 tubes.widened.update({name: out} if out > _HAIR else {})
                 progress("Checking the tubes", done / len(description.links))
@@ -73,8 +76,10 @@ def tube_spheres(
     return spheres, tubes
 
 
-def _widened(tube: Array, shapes: list[tuple[Solid, Array]], spare: int) -> tuple[Array, float]:
-    rows, most = [tube], 0.0
+def _widened(
+    tube: Array, shapes: list[tuple[Solid, Array]], spare: int
+) -> tuple[Array, float, dict[int, Array]]:
+    rows, most, surfaces = tube, 0.0, {}
     for solid, shape in shapes:
         inner = np.column_stack((_in_frame(solid, tube[:, :3]), tube[:, 3]))
         if shape.ndim == 3:
@@ -82,11 +87,13 @@ def _widened(tube: Array, shapes: list[tuple[Solid, Array]], spare: int) -> tupl
         else:
             out = (cdist(shape[:, :3], inner[:, :3]) + shape[:, 3:] - inner[:, 3]).min(axis=1).max()
         if out > _HAIR:
-            rows.append(_cover(solid, shape))
-            if (spare := spare - len(rows[-1])) < 0:
+            first, rows = len(rows), np.vstack((rows, _cover(solid, shape)))
+            if len(rows) - len(tube) > spare:
                 raise InputError("it needs too many spheres")
+            if shape.ndim == 3:
+                surfaces |= dict.fromkeys(range(first, len(rows)), _in_link(solid, shape))
         most = max(most, out)
-    return np.vstack(rows), most
+    return rows, most, surfaces
 
 
 def _shape(solid: Solid, folder: Path, joints: Array) -> Array:
@@ -100,9 +107,13 @@ def _shape(solid: Solid, folder: Path, joints: Array) -> Array:
 
 
 def _cover(solid: Solid, shape: Array) -> Array:
-    rows, link_from_solid = cover(shape) if shape.ndim == 3 else shape, solid.origin.matrix()
-    rows[:, :3] = rows[:, :3] @ link_from_solid[:3, :3].T + link_from_solid[:3, 3]
-    return rows
+    rows = cover(shape) if shape.ndim == 3 else shape
+    return np.column_stack((_in_link(solid, rows[:, :3]), rows[:, 3]))
+
+
+def _in_link(solid: Solid, points: Array) -> Array:
+    link_from_solid = solid.origin.matrix()
+    return points @ link_from_solid[:3, :3].T + link_from_solid[:3, 3]
 
 
 def _in_frame(solid: Solid, in_link: Array) -> Array:

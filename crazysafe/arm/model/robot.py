@@ -8,7 +8,8 @@ from typing import Literal
 
 import numpy as np
 
-from crazysafe.arm.model.kinematics import Kinematics
+from crazysafe.arm.model.cover import points_in
+from crazysafe.arm.model.kinematics import Kinematics, Points
 from crazysafe.arm.model.link_spheres import (
     MAX_SPHERES,
     REMEDY,
@@ -76,6 +77,15 @@ class Robot:
         kinematics = self.kinematics
         links = [joint.parent for joint in kinematics.description.chain(kinematics.tip)]
         return np.array([kinematics.link_pose(q, link)[:3, 3] for link in [*links, kinematics.tip]])
+
+    def surface_in(self, sphere: int, spacing: float) -> Points | None:
+        """For a sphere that was added to a tube: points of the link in it, as by `points_in`."""
+        link = self.links[sphere]
+        row = sphere - self.links.index(link)
+        if not self._tubes or (link, row) not in self._tubes.surfaces:
+            return None
+        points = points_in(self._tubes.surfaces[link, row], self.spheres[link][row], spacing)
+        return self.kinematics.points([link] * len(points), points)
 
     def bare_links(self) -> list[str]:
         """Links whose shape the spheres may not cover: visible ones, or all there is of a body."""

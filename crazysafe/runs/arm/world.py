@@ -74,7 +74,7 @@ class ArmWorld(LoadedArmMission):
             yield "With `unseen: free`, the arm can hit any surface that its sensor has not seen"
 
     def false_declaration(self) -> str | None:
-        """What stands in space that the mission calls free. In a lab this check is the operator's."""
+        """What stands in space that is declared free. In a lab the operator checks it."""
         entry, judge = self.mission.sensor, self.judge()
         if entry is None or entry.unseen == "free":
             return None
