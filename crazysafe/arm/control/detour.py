@@ -1,23 +1,31 @@
 """A way round in joint space, for when the filter has stalled the arm: RRT-Connect.
 
+Its trees grow by straight lines first. Where those find no way, as through a narrow gap, they go
+on by slides.
+
 The search is a generator that yields after each small piece of work, so that the loop can give it
 a share of every step and stay repeatable. The filter stays in charge while the route is followed.
 """
 
 import math
 from collections.abc import Generator
+from functools import partial
 from itertools import islice
 
 import numpy as np
+from scipy.spatial.distance import cdist
 
 from crazysafe.arm.control.inverse import postures
 from crazysafe.arm.control.reference import Target
+from crazysafe.arm.control.slides import slide
 from crazysafe.arm.control.surroundings import Surroundings
 from crazysafe.arrays import Array
 from crazysafe.errors import CrazysafeError
 
-_GOAL_TRIES, _GOALS = 200, 6
-_ROUNDS = 1200
+_GOAL_TRIES, _GOALS = 200, 12
+_ROUNDS, _WAVES = 300, 40  # of straight lines, and of slides
+_SLIDES = 16  # from each tree in a wave
+_JOINED = 0.01  # m
 _STRIDE = 0.7  # rad
 _RESOLUTION = 0.03  # m that a sphere moves between two checks
 _BATCH = 8
@@ -39,6 +47,12 @@ class _Tree:
     def add(self, q: Array, parent: int) -> None:
         self.nodes = np.vstack((self.nodes, q))
         self._parents.append(parent)
+
+    def extend(self, path: Array, parent: int) -> None:
+        """By those postures of a slide at which it was still getting on."""
+        path = path[1:][np.abs(np.diff(path, axis=0)).max(axis=1) > 0.005]
+        self._parents += [parent, *range(len(self.nodes), len(self.nodes) + len(path))][: len(path)]
+        self.nodes = np.vstack((self.nodes, path))
 
     def to_root(self, index: int) -> list[Array]:
         path = []
@@ -65,7 +79,7 @@ def free_goals(
                 best, most = q, room
             if room >= 0:
                 free.append(q)
-        if len(free) == 2 * _GOALS:
+        if len(free) == _GOALS:
             break
         yield
     if best is None:
@@ -80,7 +94,7 @@ def free_goals(
 
 
 class Search:
-    """For the first few `goals`. Away from its ends, a route keeps `spare` metres of room."""
+    """Away from its ends, a straight line of a route keeps `spare` metres of room."""
 
     def __init__(
         self,
@@ -91,16 +105,19 @@ class Search:
         spare: float = _SPARE,
     ) -> None:
         self._surroundings, self._robot = surroundings, surroundings.guarded.robot
-        self._ends, self._rng, self._spare = np.array([start, *goals[:_GOALS]]), rng, spare
+        self._ends, self._rng, self._spare = np.array([start, *goals]), rng, spare
         self._end_rooms = surroundings.room(self._ends)
 
-    def run(self, rounds: int = _ROUNDS) -> Generator[None, None, list[Array]]:
+    def run(self, rounds: int = _ROUNDS, waves: int = _WAVES) -> Generator[None, None, list[Array]]:
         """Postures from the start to one of the goals, to be joined by straight lines."""
         start, *goals = self._ends
         for goal in goals:
             if np.array_equal((yield from self._advance(start, goal)), goal):
                 return [start, goal]
-        route = yield from self._connect(_Tree([start]), _Tree(goals), rounds)
+        trees = _Tree([start]), _Tree(goals)
+        route = (yield from self._connect(*trees, rounds)) or (yield from self._squeeze(*trees, waves))
+        if not route:
+            raise NoRoute("the goal is cut off: no way to it was found that keeps the whole arm clear")
         return (yield from self._shorten(route))
 
     def _connect(
@@ -117,7 +134,31 @@ class Search:
                     out, back = (tree.to_root(len(tree.nodes) - 1) for tree in (outward, inward))
                     return out[::-1] + back[1:]
             first, second = second, first
-        raise NoRoute("the goal is cut off: no way to it was found that keeps the whole arm clear")
+        return []
+
+    def _squeeze(self, outward: _Tree, inward: _Tree, waves: int) -> Generator[None, None, list[Array]]:
+        """In each wave, half of the slides head for the other tree, and half for anywhere."""
+        trees, levers, half = (outward, inward), self._robot.levers, _SLIDES // 2
+        for _ in range(waves):
+            roots, aims = [], []
+            for tree, other in (trees, trees[::-1]):
+                around = self._ends[self._rng.integers(len(self._ends), size=_SLIDES)]
+                far = self._robot.kinematics.random_joints(self._rng, around)
+                far[:half] = other.nodes[self._rng.integers(len(other.nodes), size=half)]
+                roots.append(cdist(far * levers, tree.nodes * levers).argmin(axis=1))
+                roots[-1][1::2] = self._rng.integers(len(tree.nodes), size=half)
+                joins = cdist(tree.nodes[roots[-1][:half]] * levers, other.nodes * levers).argmin(axis=1)
+                aims.append((joins, np.vstack((other.nodes[joins], far[half:]))))
+            starts = np.vstack([tree.nodes[rows] for tree, rows in zip(trees, roots, strict=True)])
+            ends = np.vstack([each[1] for each in aims])
+            paths = yield from slide(self._surroundings, starts, partial(np.subtract, ends))
+            for number, path in enumerate(paths.swapaxes(0, 1)):
+                side, row = divmod(number, _SLIDES)
+                if row < half and np.linalg.norm((path[-1] - ends[number]) * levers) < _JOINED:
+                    here, there = trees[side].to_root(roots[side][row]), trees[1 - side].to_root(aims[side][0][row])
+                    return [*here[::-1], *path[1:], *there][:: -1 if side else 1]
+                trees[side].extend(path, roots[side][row])
+        return []
 
     def _grow(self, tree: _Tree, aim: Array, stride: float) -> Generator[None, None, bool]:
         parent = tree.nearest(aim)

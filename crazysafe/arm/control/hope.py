@@ -20,7 +20,7 @@ Route = list[Array]
 _RESOLUTION = 0.04  # m that a sphere moves between two checks
 _SLACK = 0.001  # m of room that a route may lack, since the filter slides
 _DOUBT = 0.05  # m of the way that one sphere in unseen space is worth, at one check
-_SURE_ROUNDS, _SURE_EVERY = 150, 4  # of a search in known space, and renewals between two
+_SURE_WAVES, _SURE_EVERY = 6, 3  # of a search in known space, and renewals between two
 _BENDS = 12
 _SURE_SPARE, _SPARE = 0.005, 0.015  # m
 
@@ -70,7 +70,7 @@ class Hope:
         ):
             with suppress(NoRoute):
                 search = Search(self._known, q, sure, self._rng, _SURE_SPARE)
-                self.route, self.is_sure = (yield from search.run(_SURE_ROUNDS)), True
+                self.route, self.is_sure = (yield from search.run(0, _SURE_WAVES)), True
 
     def consider(self, routes: Iterable[Route]) -> Generator[None, None, None]:
         """Take the best of these, if it is better."""

@@ -79,7 +79,7 @@ def tube_spheres(
 def _widened(
     tube: Array, shapes: list[tuple[Solid, Array]], spare: int
 ) -> tuple[Array, float, dict[int, Array]]:
-    rows, most, surfaces = tube, 0.0, {}
+    rows, most, surfaces = tube, 0.0, dict[int, Array]()
     for solid, shape in shapes:
         inner = np.column_stack((_in_frame(solid, tube[:, :3]), tube[:, 3]))
         if shape.ndim == 3:
