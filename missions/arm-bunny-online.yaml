@@ -13,3 +13,4 @@ sensor:
   fov_deg: 110
   range: 0.8
   noise: 0
+  shell: 0.12  # at the start, nothing is nearer to the arm than this

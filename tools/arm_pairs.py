@@ -51,5 +51,6 @@ def _free_postures(world, rng):
             and judge.to_table(q).clearance > 0.01
             and bunny.distance(tip)[0] < NEAR
             and judge.to_obstacles(q).clearance > CLEAR
+            and judge.to_itself(q).clearance > 0.005
         ):
             yield q

@@ -115,9 +115,13 @@ class Search:
             if np.array_equal((yield from self._advance(start, goal)), goal):
                 return [start, goal]
         trees = _Tree([start]), _Tree(goals)
-        route = (yield from self._connect(*trees, rounds)) or (yield from self._squeeze(*trees, waves))
+        route = (yield from self._connect(*trees, rounds)) or (
+            yield from self._squeeze(*trees, waves)
+        )
         if not route:
-            raise NoRoute("the goal is cut off: no way to it was found that keeps the whole arm clear")
+            raise NoRoute(
+                "the goal is cut off: no way to it was found that keeps the whole arm clear"
+            )
         return (yield from self._shorten(route))
 
     def _connect(
@@ -136,7 +140,9 @@ class Search:
             first, second = second, first
         return []
 
-    def _squeeze(self, outward: _Tree, inward: _Tree, waves: int) -> Generator[None, None, list[Array]]:
+    def _squeeze(
+        self, outward: _Tree, inward: _Tree, waves: int
+    ) -> Generator[None, None, list[Array]]:
         """In each wave, half of the slides head for the other tree, and half for anywhere."""
         trees, levers, half = (outward, inward), self._robot.levers, _SLIDES // 2
         for _ in range(waves):
@@ -147,7 +153,9 @@ class Search:
                 far[:half] = other.nodes[self._rng.integers(len(other.nodes), size=half)]
                 roots.append(cdist(far * levers, tree.nodes * levers).argmin(axis=1))
                 roots[-1][1::2] = self._rng.integers(len(tree.nodes), size=half)
-                joins = cdist(tree.nodes[roots[-1][:half]] * levers, other.nodes * levers).argmin(axis=1)
+                joins = cdist(tree.nodes[roots[-1][:half]] * levers, other.nodes * levers).argmin(
+                    axis=1
+                )
                 aims.append((joins, np.vstack((other.nodes[joins], far[half:]))))
             starts = np.vstack([tree.nodes[rows] for tree, rows in zip(trees, roots, strict=True)])
             ends = np.vstack([each[1] for each in aims])
@@ -155,7 +163,10 @@ class Search:
             for number, path in enumerate(paths.swapaxes(0, 1)):
                 side, row = divmod(number, _SLIDES)
                 if row < half and np.linalg.norm((path[-1] - ends[number]) * levers) < _JOINED:
-                    here, there = trees[side].to_root(roots[side][row]), trees[1 - side].to_root(aims[side][0][row])
+                    here, there = (
+                        trees[side].to_root(roots[side][row]),
+                        trees[1 - side].to_root(aims[side][0][row]),
+                    )
                     return [*here[::-1], *path[1:], *there][:: -1 if side else 1]
                 trees[side].extend(path, roots[side][row])
         return []

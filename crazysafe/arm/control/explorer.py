@@ -19,8 +19,8 @@ from crazysafe.arm.control.views import Views
 from crazysafe.arm.sensing.space import Space
 from crazysafe.arrays import Array, Indices
 
-_MOST_LOOKS = 60
-_PATIENCE = 5  # rounds in a row that show nothing new
+_MOST_LOOKS = 80
+_PATIENCE = 6  # rounds in a row that show nothing new
 _SLIDES, _ONWARD, _ASTRAY = 32, 6, 3  # in a wave; of the first, along the route and anywhere
 _STOP_EVERY, _BEYOND = 3, 5  # steps of a slide
 _WAVES = 2, 4  # at least, and at most
@@ -28,7 +28,7 @@ _SUBJECTS = 120  # of each kind
 _BLOCKERS = 0.5  # their worth in all, where the route's is 1
 _ENOUGH = 0.08  # worth of a look that ends the search
 _SETTING_OUT = 0.8  # m of travel that a look costs in itself
-_PATCH, _HEMMED_IN = 0.03, 0.015  # m
+_PATCH, _HEMMED_IN, _WARIER = 0.03, 0.015, 0.003  # m
 
 
 class Plan(NamedTuple):
@@ -91,6 +91,8 @@ class Explorer:
         """`trail` holds the postures through which the arm has come since the last plan."""
         self._space.refresh()
         self._take_stock()
+        if self._hope.is_sure:  # and yet the arm has stalled on it
+            self._hope.spare += _WARIER
         while self._idle < _PATIENCE and self.looks < _MOST_LOOKS:
             if self._idle == _PATIENCE // 2:
                 self._hope.forget()
@@ -178,7 +180,7 @@ class Explorer:
         guarded, unseen, rng = self._guarded, self._space.unseen, self._rng
         centres = self._robot.kinematics.place(postures, guarded.points).points.reshape(-1, 3)
         (h, gradients), radii = unseen.tangents(centres), np.tile(guarded.radii, len(postures))
-        short = np.flatnonzero(h - radii < THIN_MARGIN)
+        short = np.flatnonzero(h - radii < THIN_MARGIN + self._hope.spare)
         short = rng.choice(short, 8 * _SUBJECTS) if len(short) else short
         ways = gradients[short] / np.linalg.norm(gradients[short], axis=1, keepdims=True).clip(0.1)
         nearest = centres[short] - (h[short, None] + unseen.cell / 2) * ways

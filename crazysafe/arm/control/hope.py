@@ -21,6 +21,7 @@ _RESOLUTION = 0.04  # m that a sphere moves between two checks
 _SLACK = 0.001  # m of room that a route may lack, since the filter slides
 _DOUBT = 0.05  # m of the way that one sphere in unseen space is worth, at one check
 _SURE_WAVES, _SURE_EVERY = 6, 3  # of a search in known space, and renewals between two
+_RAMP = 0.002  # m more room at each check from the ends
 _BENDS = 12
 _SURE_SPARE, _SPARE = 0.005, 0.015  # m
 
@@ -45,6 +46,8 @@ class Hope:
         """From where the arm stands to a goal."""
         self.is_sure = False
         """Whether all of the route is known to be free."""
+        self.spare = 0.0
+        """The room that a route needs, away from its ends, m."""
         self._cost, self._renewals = math.inf, 0
 
     def renew(self, trail: Route) -> Generator[None, None, None]:
@@ -59,7 +62,7 @@ class Hope:
         if self._cost == math.inf:
             search = Search(self.surroundings, q, self.goals, self._rng, _SPARE)
             self.route = yield from search.run()
-            self._cost, self.is_sure = self._judge(self.route, -math.inf)
+            self._cost, self.is_sure = self._judge(self.route, is_checked=True)
         if not self.is_sure:
             yield from self.consider([(yield from self._bent())])
         rooms, self._renewals = self._known.room(self.goals), self._renewals + 1
@@ -69,13 +72,13 @@ class Hope:
             and (sure := [g for g, r in zip(self.goals, rooms, strict=True) if r >= 0])
         ):
             with suppress(NoRoute):
-                search = Search(self._known, q, sure, self._rng, _SURE_SPARE)
+                search = Search(self._known, q, sure, self._rng, _SURE_SPARE + self.spare)
                 self.route, self.is_sure = (yield from search.run(0, _SURE_WAVES)), True
 
     def consider(self, routes: Iterable[Route]) -> Generator[None, None, None]:
         """Take the best of these, if it is better."""
         for route in routes:
-            cost, is_sure = self._judge(route, -_SLACK)
+            cost, is_sure = self._judge(route)
             if (not is_sure, cost) < (not self.is_sure, self._cost):
                 self.route, self._cost, self.is_sure = route, cost, is_sure
             yield
@@ -122,14 +125,15 @@ class Hope:
         goals = [unwound(self._robot.kinematics, goal, q) for goal in goals]
         self.goals = sorted(goals, key=lambda goal: np.linalg.norm((goal - q) * self._robot.levers))
 
-    def _judge(self, route: Route, needed: float) -> tuple[float, bool]:
+    def _judge(self, route: Route, is_checked: bool = False) -> tuple[float, bool]:
         """Its cost, which is infinite if it meets what was seen, and whether all of it was seen."""
         postures = self.along(route)
-        rooms = self.surroundings.room(postures)
-        if rooms.min() < min(needed, rooms[0] + needed):
+        rooms, steps = self.surroundings.room(postures), np.arange(len(postures))
+        spares = np.minimum(self.spare, _RAMP * np.minimum(steps, steps[::-1])) - _SLACK
+        if not is_checked and (rooms < spares + min(rooms[0], 0.0)).any():
             return math.inf, False
         centres = self._robot.kinematics.place(postures, self._guarded.points).points
         h = self._space.unseen.value(centres.reshape(-1, 3)).reshape(len(postures), -1)
-        unseen = int((h - self._guarded.radii < THIN_MARGIN - _SLACK).sum())
+        unseen = int((h - self._guarded.radii < THIN_MARGIN + spares[:, None]).sum())
         length = np.linalg.norm(np.diff(postures, axis=0) * self._robot.levers, axis=1).sum()
         return length + _DOUBT * unseen, not unseen
