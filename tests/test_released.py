@@ -32,6 +32,9 @@ PARAMETERS = {
     "SwarmFilter.filter": "self positions velocities nominal_accelerations timestamps",
     "SwarmFilter.move": "self index position velocity",
     "SwarmDecision": "accelerations statuses",
+    "ArmFilter": "urdf obstacles tip table margin delay period max_acceleration link_radius srdf",
+    "ArmFilter.filter": "self q nominal_velocity",
+    "ArmDecision": "velocity status",
     "Model.h": "self points",
     "Model.jet": "self point",
     "Model.save": "self path",
@@ -63,7 +66,8 @@ KEYS = {  # those of `register` and `scan` need a drone, and are held by their o
     "drones.goal_reached drones.contact drones.min_clearance_m drones.aborted",
     ("campaign", "chair-swap", "--flights", 1, "--no-filter"): "drones arrived breaches "
     "min_separation tightest_seed failures.breach",
-    ("arm", "arm-bunny-online"): f"{RUN} closest_link datasets mean_train_ms mean_query_ms detours",
+    ("arm", "arm-bunny-online"): f"{RUN} closest_link datasets mean_train_ms mean_query_ms detours "
+    "tip clearance_of min_self_clearance_m looks",
     ("check", STORED / "mission.yaml"): "passed checks.name checks.status checks.finding "
     "checks.remedy",
     ("campaign", "chair-legs", "--flights", 1, "--no-filter"): "flights contacts reached "

@@ -14,7 +14,7 @@ from crazysafe.runs.arm.run import run_arm
 from crazysafe.runs.arm.world import ArmWorld
 
 STEP_TARGET, STEP_PAPER = 1.0, 5.0  # ms; the paper's is for one point
-TRAIN_TARGET, TRAIN_PAPER = 25.0, {"full": 124.0, "sparse": 52.0}
+TRAIN_TARGET, TRAIN_PAPER = 15.0, {"full": 124.0, "sparse": 52.0}
 
 
 def measure(name, gp):

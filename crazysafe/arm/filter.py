@@ -36,12 +36,15 @@ _RESOLUTION = 0.025  # m that a sphere moves between two checks of the way to a 
 
 
 class ArmDecision(NamedTuple):
-    """What `ArmFilter.filter` returns."""
+    """What `ArmFilter.filter` returns.
+
+    Attributes:
+        velocity: To apply now, for each joint; rad/s or m/s.
+        status: `passed` if that is the nominal command.
+    """
 
     velocity: Array
-    """To apply now, for each joint; rad/s or m/s."""
     status: Status
-    """`passed` if that is the nominal command."""
 
 
 class ArmFilter:

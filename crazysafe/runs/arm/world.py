@@ -32,7 +32,7 @@ from crazysafe.safety.scene import Scene
 from crazysafe.surface.model import Model
 from crazysafe.text import naming
 
-_SHALLOW = 0.02
+_SHALLOW = 0.01
 """Spheres stand out of their links, so at the start two may overlap by this much, m."""
 
 

@@ -15,6 +15,12 @@ def postures(kinematics, count=20):
     return [kinematics.random_joints(rng, np.zeros(len(kinematics.joints))) for _ in range(count)]
 
 
+def jacobians(kinematics, q, points):
+    count, placed = len(points.bodies), kinematics.place(q[None], points)
+    rows, axes = np.repeat(np.arange(count), 3), np.tile(np.eye(3), (count, 1))
+    return kinematics.slopes(placed, points, 0 * rows, rows, axes).reshape(count, 3, -1)
+
+
 @pytest.mark.parametrize(
     ("file", "tip"),
     [
@@ -31,7 +37,7 @@ def test_poses_and_jacobians_agree_with_pinocchio(data, file, tip):
     origins = kinematics.points(links, np.zeros((len(links), 3)))
     for q in postures(kinematics):
         reference.place([joint.name for joint in kinematics.joints], q)
-        for link, jacobian in zip(links, kinematics.motions(q, origins)[1], strict=True):
+        for link, jacobian in zip(links, jacobians(kinematics, q, origins), strict=True):
             np.testing.assert_allclose(kinematics.link_pose(q, link), reference.pose(link), 0, 1e-9)
             np.testing.assert_allclose(jacobian, reference.jacobian(link)[:3], 0, 1e-9)
         jacobian = kinematics.tip_motion(q)[1]
@@ -57,7 +63,7 @@ def test_slides_and_mimic_joints_against_finite_differences(tmp_path):
     assert (kinematics.lower[2], kinematics.upper[2], kinematics.velocity[2]) == (-0.75, 0.75, 0.5)
     point = kinematics.points(["hand"], np.array([[0.1, 0.2, 0.3]]))
     for q in postures(kinematics, 5):
-        jacobian = kinematics.motions(q, point)[1][0]
+        jacobian = jacobians(kinematics, q, point)[0]
         for column, step in zip(jacobian.T, 1e-6 * np.eye(3), strict=True):
             change = kinematics.positions(q + step, point) - kinematics.positions(q - step, point)
             assert column == pytest.approx(change[0] / 2e-6, abs=1e-7)
@@ -70,3 +76,20 @@ def test_rotation_vectors_agree_with_scipy(angle):
         vector = rotation_vector(matrix)
         assert np.linalg.norm(vector) == pytest.approx(angle, abs=1e-12)
         np.testing.assert_allclose(rotation_matrix(vector), matrix, 0, 1e-12)
+
+
+@pytest.mark.parametrize(
+    ("leader", "angle"), [("elbow", 3 * (-2 * 0.3 + 0.5) + 0.1), ("flange", 1.6)]
+)
+def test_a_mimic_of_a_mimic_follows_a_moving_or_a_fixed_joint(tmp_path, leader, angle):
+    chain = "".join(
+        f"""<link name="{name}"/><joint name="{name}" type="continuous">
+        <parent link="base"/><child link="{name}"/><axis xyz="0 0 1"/><mimic {mimic}/></joint>"""
+        for name, mimic in [
+            ("second", 'joint="first" multiplier="3" offset="0.1"'),
+            ("first", f'joint="{leader}" multiplier="-2" offset="0.5"'),
+        ]
+    )
+    path = write(tmp_path, SCARA.replace("</robot>", chain + "</robot>"))
+    pose = Kinematics(read_urdf(path)).link_pose(np.array([1.0, 0.5, 0.3]), "second")
+    assert rotation_vector(pose[:3, :3]) == pytest.approx([0, 0, angle])

@@ -22,19 +22,19 @@ def ceiling(height, side=4.0):
 
 def test_the_cone_has_its_angle_and_its_range(gen3):
     origin = gen3.kinematics.link_pose(UPRIGHT)[:3, 3]
-    points, normals = Sensor(CONE, gen3, [ceiling(0.2)]).scan(UPRIGHT)
+    points, normals, _ = Sensor(CONE, gen3, [ceiling(0.2)]).scan(UPRIGHT)
     angles = np.degrees(np.arctan2(np.hypot(*(points - origin)[:, :2].T), 0.2))
     assert 54.5 < angles.max() < 55.05
     assert points[:, 2] == pytest.approx(TOP + 0.2, abs=1e-4)
     assert normals[:, 2] == pytest.approx(-1)
-    points, _ = Sensor(CONE, gen3, [ceiling(0.7)]).scan(UPRIGHT)
+    points, *_ = Sensor(CONE, gen3, [ceiling(0.7)]).scan(UPRIGHT)
     assert 0.79 < np.linalg.norm(points - origin, axis=1).max() <= 0.8
     assert not len(Sensor(CONE, gen3, [ceiling(0.81)]).scan(UPRIGHT).points)
 
 
 @pytest.mark.parametrize("order", [1, -1])
 def test_a_near_obstacle_hides_a_far_one(gen3, order):
-    points, _ = Sensor(CONE, gen3, [ceiling(0.2, 0.2), ceiling(0.4)][::order]).scan(UPRIGHT)
+    points, *_ = Sensor(CONE, gen3, [ceiling(0.2, 0.2), ceiling(0.4)][::order]).scan(UPRIGHT)
     far = points[points[:, 2] > TOP + 0.21]
     assert 100 < len(far) < len(points) - 100
     assert np.abs(far[:, :2]).max(axis=1).min() > 0.17
@@ -97,7 +97,9 @@ def test_a_post_that_has_left_the_view_is_avoided_from_memory(online, has_looked
     """The hand points up, away from the post, while the wrist below it is sent through."""
     start = posture(online, [0.45, -0.25, 0.6], [0, 0, 0]).tolist()
     goal = {"position": [0.45, 0.1, 0.6], "rpy_deg": [0, 0, 0]}
-    world = changed(online, start=start, goal=goal, sensor={"gaze": False}, detours=False)
+    world = changed(
+        online, start=start, goal=goal, sensor={"gaze": False, "unseen": "free"}, detours=False
+    )
     world = replace(world, meshes=(box([0.12, 0.12, 0.55], (0.45, 0.0, 0.275)),))
     perception, judge = world.perception(), world.judge()
     for x in (0.25, 0.35, 0.45) * has_looked:
@@ -114,7 +116,7 @@ def test_a_swap_that_finds_the_arm_inside_is_left_smoothly(online):
     tip = online.robot.kinematics.link_pose(start)[:3, 3]
     wall = box([0.02, 0.6, 0.6], (tip[0] + 0.035, tip[1], tip[2]))
     goal = {"position": (tip + np.array([0.02, 0, 0])).tolist()}
-    wide = {"fov_deg": 160}
+    wide = {"fov_deg": 160, "unseen": "free"}
     world = replace(changed(online, start=start.tolist(), goal=goal, sensor=wide), meshes=(wall,))
     loop = drive(world, world.perception())
     first = [next(loop) for _ in range(int(1.1 / PERIOD))]

@@ -33,7 +33,10 @@ def test_the_shipped_mission_its_summary_and_its_log(cli, known):
 
 
 def test_an_online_log_replays_what_was_learned(cli, tmp_path):
-    text = CHAIR.replace("[0.2, 0.5, 0.4]", "[0.25, 0.1, 0.6]") + "speed: 1\nsensor: {noise: 0.002}"
+    text = (
+        CHAIR.replace("[0.2, 0.5, 0.4]", "[0.25, 0.1, 0.6]")
+        + "speed: 1\nsensor: {noise: 0.002, unseen: free}"
+    )
     summary = cli("arm", write(tmp_path, text, "m.yaml"), "--json", "--log", "run.csv").json
     log = read_log("run.csv")
     times = log.columns["train_ms"][~np.isnan(log.columns["train_ms"])]

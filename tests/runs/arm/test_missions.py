@@ -36,7 +36,8 @@ def test_both_missions_arrive_untouched_and_touch_unfiltered(request, name, gp):
 def test_kinovas_own_meshes_stay_clear_of_the_bunny(request, kinova, name):
     """Online, this is the paper's way: the sensor goes wherever the reference points it."""
     world = request.getfixturevalue(name)
-    world = changed(world, sensor={"gaze": False, "noise": 0.003}) if name == "online" else world
+    papers = {"gaze": False, "noise": 0.003, "unseen": "free"}
+    world = changed(world, sensor=papers) if name == "online" else world
     judge, (summary, steps) = KinovaJudge(kinova, *world.meshes[0]), run(world)
     closest = min(judge.clearances(postures(steps)).values())
     assert summary.goal_reached

@@ -7,6 +7,7 @@ import trimesh
 from crazysafe.arm.control.surroundings import Surroundings
 from crazysafe.arm.model.guarded import Guarded
 from crazysafe.arm.model.robot import load_robot
+from crazysafe.arm.proof import proved_for
 from crazysafe.errors import InputError
 from crazysafe.geometry.pose import Pose
 from crazysafe.progress import silent
@@ -47,7 +48,7 @@ def test_a_cache_that_cannot_be_written_does_not_stop_the_run(fits, tmp_path):
 
 def test_a_model_is_audited_again_for_larger_spheres(chair, chair_mesh, tmp_path):
     guarded = Guarded(load_robot(write(tmp_path, SCARA), link_radius=0.09), whole_arm=True)
-    model = arm_models.proved_for(guarded, chair, silent, print)
+    model = proved_for(guarded, chair, silent, print)
     assert model.audit.verdict == "proved"
     directions = trimesh.creation.icosphere(1).vertices
     shell = (chair_mesh.vertices[::10, None] + guarded.radius * directions).reshape(-1, 3)
@@ -57,11 +58,11 @@ def test_a_model_is_audited_again_for_larger_spheres(chair, chair_mesh, tmp_path
 def test_a_model_that_cannot_hold_is_refused(chair, gen3, tmp_path):
     stout = Guarded(load_robot(write(tmp_path, SCARA), link_radius=0.3), whole_arm=True)
     with pytest.raises(InputError, match=r"radius of 0.07 m.*--radius 0.3"):
-        arm_models.proved_for(stout, chair, silent, print)
+        proved_for(stout, chair, silent, print)
     failed, told = replace(chair, audit=replace(chair.audit, verdict="failed")), []
     with pytest.raises(InputError, match="failed its audit"):
-        arm_models.proved_for(Guarded(gen3, whole_arm=True), failed, silent, print)
-    arm_models.proved_for(Guarded(gen3, whole_arm=False), failed, silent, told.append)
+        proved_for(Guarded(gen3, whole_arm=True), failed, silent, print)
+    proved_for(Guarded(gen3, whole_arm=False), failed, silent, told.append)
     assert "failed its audit" in told[0]
 
 

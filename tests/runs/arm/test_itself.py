@@ -1,0 +1,72 @@
+from dataclasses import replace
+
+import igl
+import numpy as np
+import pytest
+import trimesh
+
+from crazysafe.arm.judge import Judge
+from crazysafe.arm.model.robot import load_robot
+from crazysafe.errors import InputError
+from crazysafe.files import shipped
+from tests.rigs.arm import VISION, Reference, changed, run, write
+
+# The hand is sent through the upper arm, to its other side.
+THROUGH = {
+    "start": [0, 0, 0, 2.2, 0, 1.2, 0],
+    "goal": {"position": [-0.02, -0.01, 0.42]},
+    "speed": 0.6,
+}
+SRDF = '<robot><disable_collisions link1="bracelet_link" link2="half_arm_{}_link"/></robot>'
+
+
+@pytest.fixture
+def folding(online):
+    return replace(
+        changed(online, obstacles=[], sensor=None, detours=False, **THROUGH), meshes=(), models=()
+    )
+
+
+def test_the_hand_is_kept_out_of_the_upper_arm(folding):
+    safe, rash = run(folding)[0], run(folding, filtered=False)[0]
+    assert not safe.contact and 0.002 < safe.min_self_clearance_m < 0.01
+    assert rash.contact and rash.min_self_clearance_m < -0.015
+    assert "Contact: bracelet_link touches half_arm_" in " ".join(rash.events)
+
+
+@pytest.mark.parametrize("filtered", [True, False])
+def test_kinovas_own_meshes_agree(folding, kinova, filtered):
+    reference, q = Reference(kinova / VISION), run(folding, filtered)[1][-1].q
+    reference.place([f"joint_{n}" for n in range(1, 8)], q)
+    hand, upper = (
+        trimesh.load_mesh(kinova / f"meshes/{name}_link.STL")
+        for name in ("bracelet_with_vision", "half_arm_1")
+    )
+    upper_from_hand = np.linalg.inv(reference.pose("half_arm_1_link")) @ reference.pose(
+        "bracelet_link"
+    )
+    points = trimesh.transform_points(hand.vertices[::5], upper_from_hand)
+    inside = igl.fast_winding_number(np.array(upper.vertices), np.array(upper.faces), points) > 0.5
+    assert inside.any() != filtered
+
+
+def test_a_start_in_itself_is_refused(folding):
+    with pytest.raises(InputError, match="start is in collision: bracelet_link touches half_arm"):
+        changed(folding, start=run(folding, False)[1][-1].q.tolist()).prepared()
+
+
+def test_an_srdf_exempts_the_pairs_that_it_names(folding, tmp_path):
+    urdf, q = shipped("models") / "gen3.urdf", run(folding, False)[1][-1].q
+    robots = [load_robot(urdf, srdf=write(tmp_path, SRDF.format(n), "a.srdf")) for n in (1, 2)]
+    exempt, watched = (Judge(robot, [], None).to_itself(q) for robot in robots)
+    assert (watched.link, watched.other) == ("bracelet_link", "half_arm_1_link") != exempt[1:]
+    with pytest.raises(InputError, match=r"a.srdf.*no <disable_collisions> that names two links"):
+        load_robot(urdf, srdf=write(tmp_path, SRDF.format(3), "a.srdf"))
+
+
+def test_links_that_are_built_close_leave_room_to_move_and_are_still_watched(data):
+    robot = load_robot(data / "robots/ur5_robot.urdf", link_radius=0.06)
+    judge, usual = Judge(robot, [], None), np.array([0, -1.6, 1.6, -1.6, -1.6, 0])
+    for turn in np.linspace(-3, 3, 25):
+        assert judge.to_itself(usual + turn * np.array([1, 0.2, 0.2, 0, 0.1, 1])).clearance > 0.005
+    assert judge.to_itself(np.array([0, -1.6, 3.1, -1.6, -1.6, 0])).clearance < -0.05

@@ -1,0 +1,64 @@
+from dataclasses import replace
+
+import pytest
+
+from crazysafe.runs.arm.run import run_arm
+from tests.rigs.arm import box, changed
+
+# The hand points up throughout, so it never faces the post that the forearm is sent through.
+POST = box([0.08, 0.08, 0.45], (0.4, 0.0, 0.225))
+PAST_THE_POST = {
+    "start": [0.9, 0.9, 0, 0.9, 0, -1.8, 0],
+    "goal": {"position": [0.4, 0.46, 0.64], "rpy_deg": [0, 0, 51]},
+    "speed": 0.6,
+}
+
+
+@pytest.fixture
+def post(online):
+    return replace(changed(online, **PAST_THE_POST), meshes=(POST,))
+
+
+def test_the_arm_looks_before_it_moves_and_the_papers_way_hits_the_post(post):
+    careful = run_arm(changed(post, sensor={"gaze": False, "shell": 0.12, "noise": 0.005}))
+    assert careful.succeeded and careful.looks > 0 and careful.min_clearance_m > 0.01
+    told = []
+    rash = changed(post, sensor={"gaze": False, "unseen": "free"}).prepared(tell=told.append)
+    assert run_arm(rash).contact
+    assert "can hit any surface that its sensor has not seen" in told[0]
+
+
+def test_from_a_thin_shell_the_arm_wins_room_look_by_look(online):
+    summary = run_arm(changed(online, sensor={"shell": 0.08}, speed=0.6))
+    assert summary.succeeded and summary.looks > 2
+
+
+def test_an_arm_that_cannot_see_enough_stops_and_says_what_to_do(post):
+    summary = run_arm(changed(post, sensor={"range": 0.05, "shell": 0.03}))
+    assert not summary.contact and not summary.goal_reached
+    assert "unseen space" in summary.aborted and "sensor.shell" in summary.aborted
+    stalled = run_arm(changed(post, sensor={"gaze": False}, detours=False))
+    assert "unseen space, and detours are off" in stalled.aborted
+
+
+def test_through_declared_space_the_arm_goes_without_looking(post):
+    room = {"free": [{"min": [-2, -2, 0], "max": [2, 2, 2]}], "gaze": False}
+    summary = run_arm(replace(changed(post, sensor=room), meshes=()))
+    assert summary.succeeded and (summary.looks, summary.detours) == (0, 0)
+
+
+@pytest.mark.parametrize(
+    ("sensor", "cause"),
+    [
+        ({"shell": 0.4}, "from an obstacle, and `sensor.shell` declares 0.4 m free"),
+        ({"free": [{"min": [0.43, -1, 0.44], "max": [2, 1, 2]}]}, "into `sensor.free[0]`"),
+    ],
+)
+def test_a_false_declaration_stops_the_run_before_the_arm_moves(post, sensor, cause):
+    summary = run_arm(changed(post, sensor=sensor))
+    assert summary.duration_s == 0 and cause in summary.aborted
+
+
+def test_a_box_may_touch_an_obstacle(post):
+    flush = {"free": [{"min": [0.44, -1, 0], "max": [2, 1, 2]}]}
+    assert changed(post, sensor=flush).false_declaration() is None
