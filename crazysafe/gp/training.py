@@ -52,11 +52,13 @@ def train(
     iterations: int,
     ranges: Ranges | None = None,
     progress: Progress = silent,
+    tries: int = 20,
 ) -> Trained:
     """Train a full GP, or with `centres` a FITC one whose pseudo-inputs start there and move.
 
     SE learns a length scale for each axis, and Matérn one for all. The result is the best point
-    visited; with no iterations that is `start`, with σf² and σy² scaled together to fit.
+    visited; with no iterations that is `start`, with σf² and σy² scaled together to fit. Each
+    line search `tries` at most so many steps.
     """
     objective = _Objective(start, inputs, targets, centres, ranges or Ranges())
     done = iter(range(1, iterations + 1))
@@ -69,7 +71,12 @@ def train(
             method="L-BFGS-B",
             bounds=objective.bounds,
             callback=lambda _: progress("Training", next(done) / iterations),
-            options={"maxiter": iterations, "maxfun": 2 * iterations, "ftol": _TOLERANCE},
+            options={
+                "maxiter": iterations,
+                "maxfun": 2 * iterations,
+                "maxls": tries,
+                "ftol": _TOLERANCE,
+            },
         )
     else:
         objective(objective.start)

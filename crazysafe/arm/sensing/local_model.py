@@ -27,7 +27,7 @@ _POINTS = 100  # sensed points in a dataset
 _ARM_POINTS = 36
 _LOCAL, _CLOSE = 0.35, 0.06  # m beyond the point nearest to the arm
 _PRIOR = 0.4  # m; labels level off toward it
-_ITERATIONS = 1
+_ITERATIONS, _TRIES = 1, 2
 _START = Hyperparameters(Kernel("matern32", (0.4, 0.4, 0.4), 0.05), 1e-5)
 _RANGES = Ranges(length=(0.15, 1.0), variance=(1e-3, 10.0), noise_ratio=(1e-5, 1e-3))
 _PROBES, _PROBE_SPREAD, _PROBE_BAND = 6, 0.012, 0.05
@@ -64,7 +64,7 @@ class Learner:
         inputs = np.vstack((own, along_normals(points + radius * normals, normals, radius).inputs))
         targets = _PRIOR * np.tanh(self._clearance(inputs) / _PRIOR) - _PRIOR
         centres = _pseudo_inputs(inputs, len(own)) if self._sparse else None
-        trained = train(self._start, inputs, targets, centres, _ITERATIONS, _RANGES)
+        trained = train(self._start, inputs, targets, centres, _ITERATIONS, _RANGES, tries=_TRIES)
         self._start = trained.hyperparameters
         offset = self._overstatement(GpBarrier(trained.posterior, offset=-_PRIOR), arm) - _PRIOR
         bounds = padded(np.array([points.min(axis=0), points.max(axis=0)]), 1.5 * radius)
@@ -80,7 +80,7 @@ class Learner:
         close = order[: max(_POINTS // 2, np.sum(gaps < gaps.min() + _CLOSE))]
         local = order[: max(_POINTS, np.sum(gaps < gaps.min() + _LOCAL))]
         first = close[spread(points[close], _POINTS // 2)]
-        rest = np.setdiff1d(local, first)
+        rest = local[~np.isin(local, first, kind="table")]
         return np.concatenate((first, rest[spread(points[rest], _POINTS - len(first))]))
 
     def _around_arm(self, arm: Array) -> Array:

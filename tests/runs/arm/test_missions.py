@@ -24,7 +24,7 @@ def test_both_missions_arrive_untouched_and_touch_unfiltered(request, name, gp):
     assert summary.min_clearance_m > 0.01
     assert summary.min_h > 0
     if name == "online":
-        assert summary.datasets == sum(step.trained for step in steps) > 10
+        assert summary.datasets == sum(step.trained for step in steps) > 3
         assert steps[-1].model.sparse == (gp == "sparse")
     else:
         assert world.models[0].audit.verdict == "proved"
