@@ -1,12 +1,21 @@
-"""Spreading independent runs over all cores, and waits over threads."""
+"""Spreading work over all cores, in processes or in threads, and waits over threads."""
 
 import multiprocessing
 import os
 import signal
+import threading
 from collections.abc import Callable, Sequence
-from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
+from concurrent.futures import (
+    FIRST_EXCEPTION,
+    CancelledError,
+    ProcessPoolExecutor,
+    ThreadPoolExecutor,
+    wait,
+)
+from functools import cache
 from typing import Any, TypeVar
 
+import numpy as np
 from threadpoolctl import threadpool_limits
 
 T = TypeVar("T")
@@ -15,7 +24,13 @@ Item = TypeVar("Item")
 _WORTH_A_PROCESS = 20
 """Fewer items than this take less time than a worker needs to start."""
 
+_MOST_THREADS = 8
+"""More would take more memory, and mostly wait for Python's lock."""
+_CHUNK = 2048
+
 _function: Callable[[int], Any]
+_worker = threading.local()
+"""In a thread that is at work for `map_on_cores`, `stop` is the event that ends that work."""
 
 
 def map_on_all_cores(
@@ -28,8 +43,7 @@ def map_on_all_cores(
 
     `slow` says that a single item is worth a process.
     """
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-    workers = min(cores or 1, len(items) // (1 if slow else _WORTH_A_PROCESS))
+    workers = min(count_cores(), len(items) // (1 if slow else _WORTH_A_PROCESS))
     pool = None
     if workers > 1:
         # Forking a process that has BLAS threads can deadlock.
@@ -43,9 +57,73 @@ def map_on_all_cores(
                 results.append(result)
                 progress(len(results) / len(items))
         return results
+    except KeyboardInterrupt:
+        for process in pool._processes.values() if pool else ():  # rather than await their items
+            process.terminate()
+        raise
     finally:
         if pool:
             pool.shutdown(cancel_futures=True)
+
+
+def count_cores() -> int:
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    return cores or 1
+
+
+def map_on_cores(
+    function: Callable[[Item], T], items: Sequence[Item], on_wait: Callable[[], None] | None = None
+) -> list[T]:
+    """`function` of each item, in order, on threads: for work that releases Python's lock.
+
+    Within such work it runs in place, and is where that work ends once the caller has given up.
+    `on_wait` is called in the caller's thread about ten times a second, and may raise.
+    """
+    if hasattr(_worker, "stop") or (on_wait is None and min(count_cores(), len(items)) < 2):
+        return [_unless_stopped(function, item) for item in items]
+    stop, results, turns = threading.Event(), dict[int, T](), iter(range(len(items)))
+
+    def work() -> None:
+        _worker.stop = stop
+        try:
+            for index in turns:
+                results[index] = _unless_stopped(function, items[index])
+        finally:
+            del _worker.stop
+
+    count = min(count_cores(), _MOST_THREADS, len(items))
+    pending = {_threads(os.getpid()).submit(work) for _ in range(count)}
+    try:
+        while pending:
+            done, pending = wait(pending, 0.1, FIRST_EXCEPTION)
+            for each in done:
+                each.result()
+            if on_wait:
+                on_wait()
+    finally:
+        stop.set()
+    return [results[index] for index in range(len(items))]
+
+
+def in_chunks(function: Callable[[np.ndarray], Any], rows: np.ndarray, size: int = _CHUNK) -> Any:
+    """`function(rows)` on all cores. It returns an array, or a tuple of them, with a row each."""
+    chunks = [rows[start : start + size] for start in range(0, max(len(rows), 1), size)]
+    parts = map_on_cores(function, chunks)
+    if isinstance(parts[0], tuple):
+        return tuple(np.concatenate(each) for each in zip(*parts, strict=True))
+    return np.concatenate(parts)
+
+
+@cache
+def _threads(process: int) -> ThreadPoolExecutor:
+    """One pool for each process, since threads do not survive a fork."""
+    return ThreadPoolExecutor(4 * _MOST_THREADS, "crazysafe")
+
+
+def _unless_stopped(function: Callable[[Item], T], item: Item) -> T:
+    if hasattr(_worker, "stop") and _worker.stop.is_set():
+        raise CancelledError
+    return function(item)
 
 
 def map_on_threads(function: Callable[[Item], T], items: Sequence[Item]) -> list[T]:

@@ -9,7 +9,7 @@ from typing import Annotated, Any
 
 import typer
 
-from crazysafe.progress import Progress
+from crazysafe.progress import Forecast, Progress
 
 JsonFlag = Annotated[bool, typer.Option("--json", help="Print the summary as one JSON object.")]
 MissionArgument = Annotated[
@@ -36,13 +36,16 @@ def note(message: str) -> None:
 
 @contextmanager
 def progress_bars() -> Iterator[Progress]:
-    """Yield a `Progress` that draws a bar for each stage when standard error is a terminal."""
+    """Yield a `Progress`: a bar for each stage on a terminal, and otherwise a line now and then."""
     import rich.console
     import rich.progress
 
     console = rich.console.Console(stderr=True)
+    if not console.is_terminal:
+        yield Forecast(note)
+        return
     tasks: dict[str, rich.progress.TaskID] = {}
-    with rich.progress.Progress(console=console, disable=not console.is_terminal) as bars:
+    with rich.progress.Progress(console=console) as bars:
 
         def report(stage: str, done: float) -> None:
             if stage not in tasks:

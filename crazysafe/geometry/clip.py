@@ -17,7 +17,7 @@ def select(geometry: Geometry, chosen: np.ndarray) -> tuple[Geometry, Geometry]:
     if geometry.is_cloud:
         return subset(geometry, chosen), subset(geometry, ~chosen)
     corners, whole = geometry.vertices[geometry.faces], chosen[geometry.faces].all(axis=1)
-    return _soup(corners[whole]), _soup(corners[~whole])
+    return soup(corners[whole]), soup(corners[~whole])
 
 
 def clip(geometry: Geometry, axis: int, at: float, side: int) -> Geometry:
@@ -38,7 +38,16 @@ def clip(geometry: Geometry, axis: int, at: float, side: int) -> Geometry:
         else:
             bc = _crossing(b, c, hb, hc)
             kept += [np.stack([a, b, bc], axis=1), np.stack([a, bc, ac], axis=1)]
-    return _soup(np.concatenate(kept))
+    return soup(np.concatenate(kept))
+
+
+def clip_to_box(geometry: Geometry, box: Array) -> Geometry:
+    """What lies in a box of shape (2, 3). It may be empty."""
+    for axis in range(3):
+        for at, side in zip(box[:, axis], (1, -1), strict=True):
+            if np.any(side * (geometry.vertices[:, axis] - at) < 0):
+                geometry = clip(geometry, axis, at, side)
+    return geometry
 
 
 def with_points(geometry: Geometry, points: Array) -> Geometry:
@@ -56,5 +65,6 @@ def _crossing(kept: Array, lost: Array, above: Array, below: Array) -> Array:
     return kept + (above / (above - below))[:, None] * (lost - kept)
 
 
-def _soup(corners: Array) -> Geometry:
+def soup(corners: Array) -> Geometry:
+    """The mesh of triangles of shape (m, 3, 3)."""
     return Geometry(corners.reshape(-1, 3), np.arange(3 * len(corners)).reshape(-1, 3))

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from crazysafe.arrays import Array, Indices, as_points
+from crazysafe.parallel import in_chunks
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,7 +48,7 @@ class Geometry:
         """The unsigned distance from each point to the geometry, and the nearest point on it."""
         queries = as_points(points)
         if self.is_cloud:
-            distance, index = self._tree.query(queries)
+            distance, index = in_chunks(self._tree.query, queries)
             return distance, self.vertices[index]
         squared, _, nearest = self._tree.squared_distance(self.vertices, self._simplices, queries)
         return np.sqrt(squared), nearest

@@ -2,11 +2,9 @@
 
 from dataclasses import replace
 
-import numpy as np
-
 from crazysafe.arrays import Array
 from crazysafe.errors import InputError
-from crazysafe.geometry.clip import clip, subset
+from crazysafe.geometry.clip import clip_to_box, subset
 from crazysafe.geometry.points.strays import find_strays
 from crazysafe.geometry.shape import Geometry
 from crazysafe.geometry.tidy import tidy_mesh
@@ -14,11 +12,7 @@ from crazysafe.geometry.tidy import tidy_mesh
 
 def cropped(geometry: Geometry, box: Array) -> Geometry:
     """What lies in a box of shape (2, 3). Faces are cut at its sides, and left open there."""
-    inside = geometry
-    for axis in range(3):
-        for at, side in zip(box[:, axis], (1, -1), strict=True):
-            if len(inside.vertices) and np.any(side * (inside.vertices[:, axis] - at) < 0):
-                inside = clip(inside, axis, at, side)
+    inside = clip_to_box(geometry, box)
     if len(inside.vertices) < 3:
         spans = ", ".join(
             f"{name} from {low:.3f} to {high:.3f}"

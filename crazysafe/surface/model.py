@@ -102,6 +102,7 @@ class Model:
             "covers": "points" if self.geometry.is_cloud else "mesh",
             "coverage": asdict(self.audit.coverage),
             "parts": len(self.parts),
+            "floor_m": self.floor.height if self.floor else None,
         }
 
     def warnings(self) -> list[str]:

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from crazysafe.arrays import Array
+from crazysafe.arrays import Array, Indices
 
 Field = Callable[[Array], Array]
 """A function from points (n, 3) to values (n,)."""
@@ -22,9 +22,15 @@ def around(box: Array, gaps: Array, rng: np.random.Generator) -> Array:
     return box.mean(axis=0) + nearest + gaps[:, None] * away
 
 
+def highest(scores: Array, count: int) -> Indices:
+    """The rows of the `count` highest scores, in falling order."""
+    rows = np.argpartition(-scores, min(count, len(scores)) - 1)[:count]
+    return rows[np.argsort(-scores[rows])]
+
+
 def climb(score: Field, points: Array, scores: Array, rng: np.random.Generator) -> float:
     """The highest score found by a random search from the best of the scored points."""
-    best = np.argsort(-scores)[:300]
+    best = highest(scores, 300)
     points, scores = points[best], scores[best]
     for step in np.geomspace(0.008, 0.0005, 40):
         trials = points + rng.normal(scale=step, size=points.shape)

@@ -137,11 +137,11 @@ def command(
             iterations=iterations,
             progress=progress,
         )
-        model.save(output)
         summary, rows = model.summary(), {"Model": str(output)} | _rows(model)
         if radius == 0:
             distance = chamfer(zero_surface(model, progress), model.geometry)
             summary["chamfer_m"], rows["Chamfer distance"] = distance, describe_chamfer(distance)
+    model.save(output)
     if as_json:
         print_json(summary)
     else:
@@ -172,6 +172,10 @@ def _rows(model: "Model") -> dict[str, str]:
     if audit.mean_loss is not None and audit.worst_loss is not None:
         mean, worst = 1000 * audit.mean_loss, 1000 * audit.worst_loss
         rows["Free space lost"] = f"{mean:.1f} mm on average, {worst:.1f} mm at worst"
+    if model.floor:
+        rows["Floor"] = (
+            f"at z = {round(model.floor.height, 3) + 0.0:.3f} m; a mission takes it with `floor: model`"
+        )
     return rows | audit.coverage.rows()
 
 

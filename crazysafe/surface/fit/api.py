@@ -9,6 +9,7 @@ from typing import Any, Literal
 import numpy as np
 from numpy.typing import ArrayLike
 from pydantic import TypeAdapter, ValidationError
+from threadpoolctl import threadpool_limits
 
 from crazysafe.arrays import as_number
 from crazysafe.errors import InputError
@@ -117,7 +118,10 @@ def fit_model(
     """The same, for geometry that is already in metres. Every random draw is seeded."""
     settings = settings or FitSettings()
     progress("Sampling", 0.0)
-    return (fit_paper if settings.recipe == "paper" else fit_parts)(geometry, settings, progress)
+    # BLAS's own threads would round differently on each number of cores.
+    with threadpool_limits(1, "blas"):
+        recipe = fit_paper if settings.recipe == "paper" else fit_parts
+        return recipe(geometry, settings, progress)
 
 
 def _box(crop: Any) -> list[float]:

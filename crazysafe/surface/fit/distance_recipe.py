@@ -3,19 +3,18 @@
 Pseudo-inputs are added in rounds, where the error is largest against what is allowed there.
 """
 
-import math
 from typing import NamedTuple
 
 import numpy as np
-from scipy.spatial import KDTree
 
-from crazysafe.arrays import Array, Indices
+from crazysafe.arrays import Array
 from crazysafe.gp.kernels import Kernel
-from crazysafe.gp.posterior import Posterior, exact, fitc
+from crazysafe.gp.posterior import Posterior
 from crazysafe.progress import Progress
 from crazysafe.surface.barrier import GpBarrier
+from crazysafe.surface.fit.greedy import Aim, GreedyFit, Samples, shortened
 from crazysafe.surface.proof.clearance import BAND, Clearance
-from crazysafe.surface.search import around, climb
+from crazysafe.surface.search import Field, around, climb, highest
 from crazysafe.surface.settings import FitSettings
 
 OVERSTATEMENT = 0.003
@@ -26,7 +25,7 @@ class _Prior(NamedTuple):
     length: float
     variance: float
     far_levels: tuple[float, float, float]
-    """The last three of `_LEVELS`. The highest is the prior mean."""
+    """The last three of `LEVELS`. The highest is the prior mean."""
     most_inducing: int
     """Where the fit stops unless it is given a number."""
 
@@ -38,7 +37,7 @@ _PRIORS = {
 }
 # By clearance: samples per m³, their noise, and how far μ may be above and below. All in metres.
 # Below is the looser limit: a smooth μ has to cut the ridges that lie midway between two parts.
-_LEVELS, _DENSITY, _NOISE, _ABOVE, _BELOW = np.array(
+LEVELS, _DENSITY, _NOISE, _ABOVE, _BELOW = np.array(
     [
         (-0.400, 1.0e4, 0.150, 0.250, 0.400),
         (-0.070, 4.0e4, 0.030, 0.042, 0.060),
@@ -54,12 +53,8 @@ _LEVELS, _DENSITY, _NOISE, _ABOVE, _BELOW = np.array(
         (2.500, 0.0, 0.500, 1.000, 1.200),
     ]
 ).T
+_SPARE_WITHIN, _MOST_SPARE = 0.4, 0.12  # metres
 _REACH = 10.0  # metres out to which samples hold μ near its prior
-_FIRST_JUDGES = 100_000  # samples that judge the fit until it is nearly good enough for them
-_TRAINING_PER_CENTRE = 6
-_GROWTH = 0.3  # pseudo-inputs added in a round, as a share of those there are
-_SEPARATION = 0.07  # metres between those of one round
-_EASE_FROM = 1200  # past this many, the limits widen as √M, because the cost grows as M³
 
 
 class Effort(NamedTuple):
@@ -70,6 +65,10 @@ class Effort(NamedTuple):
     most_samples: int = 500_000
     fewest_inducing: int = 450
     """This few cost so little that the fit goes on, for smoother faces."""
+    first_judges: int = 100_000
+    growth: float = 0.3
+    may_stall: bool = False
+    """These three are those of `Aim`."""
 
 
 _BEST = Effort()
@@ -79,109 +78,74 @@ def fit_distance(
     clearance: Clearance, settings: FitSettings, progress: Progress, effort: Effort = _BEST
 ) -> GpBarrier:
     """A barrier whose offset keeps h from overstating the clearance; the audit may raise it."""
-    fit = _GreedyFit(clearance, settings, effort)
+    prior, rng = _PRIORS[settings.kernel], np.random.default_rng(0)
+    samples = _draw_samples(clearance, prior, effort.most_samples, rng)
     progress("Sampling", 1.0)
-    most, done = fit.most, 0.0
-    while True:
-        progress("Fitting", done)
-        posterior, scores = fit.solve()
-        count = len(posterior.centres)
-        quality = 0.0 if settings.inducing or count < effort.fewest_inducing else 1 / scores.max()
-        done = max(done, (count / most) ** 2, quality**2)
-        if done >= 1 or not fit.grow(scores, min(math.ceil(_GROWTH * count), most - count)):
-            break
-    progress("Fitting", 1.0)
-    return GpBarrier(posterior, offset=fit.overstatement(posterior) - OVERSTATEMENT)
+    most, fewest = settings.inducing or prior.most_inducing, effort.fewest_inducing
+    aim = Aim(most, settings.inducing or fewest, effort.ease, effort.first_judges)
+    aim = aim._replace(growth=effort.growth, may_stall=effort.may_stall, full=settings.full)
+    kernel = Kernel(settings.kernel, (prior.length,) * 3, prior.variance)
+    fit = GreedyFit(kernel, prior.far_levels[-1], samples, aim, rng)
+    far = (samples.truth >= 0.3) & (rng.random(len(samples.truth)) < 0.1)
+    posterior = fit.run(samples.points[: min(100, most // 2)], far, progress)
+    return modest_barrier(posterior, clearance, clearance.scene, samples, fit.errors, rng)
 
 
-class _GreedyFit:
-    """Every sample judges the fit; a growing share of them trains it."""
+def samples_at(points: Array, truth: Array, levels: Array, scene: Field | None) -> Samples:
+    """With the noise and the limits that go with these clearances.
 
-    def __init__(self, clearance: Clearance, settings: FitSettings, effort: Effort) -> None:
-        self._clearance, self._fixed_count = clearance, settings.inducing is not None
-        self._full, self._ease = settings.full, effort.ease
-        self._rng = np.random.default_rng(0)
-        prior = _PRIORS[settings.kernel]
-        levels = np.array([*_LEVELS[:-3], *prior.far_levels])
-        self.most = settings.inducing or prior.most_inducing
-        self._kernel = Kernel(settings.kernel, (prior.length,) * 3, prior.variance)
-        self._prior_mean = prior.far_levels[-1]
-        self._points = _draw_points(clearance, effort.most_samples, self._rng)
-        self._truth = np.clip(clearance(self._points), levels[0], levels[-1])
-        self._judges = min(_FIRST_JUDGES, len(self._truth))
-        self._errors = np.zeros(len(self._truth))
-        noise, self._above, self._below = (
-            np.interp(self._truth, levels, column) for column in (_NOISE, _ABOVE, _BELOW)
-        )
-        self._noise = noise.astype(np.float16).astype(np.float64) ** 2
-        self._training = (self._truth >= 0.3) & (self._rng.random(len(noise)) < 0.1)
-        self._centres = np.arange(min(100, self.most // 2))
-
-    def solve(self) -> tuple[Posterior, Array]:
-        """The posterior, and each sample's error as a multiple of what is allowed there."""
-        count = len(self._centres)
-        self._training[: 1500 + _TRAINING_PER_CENTRE * count] = True
-        rows = self._centres if self._full else self._training
-        # Reaching for a ridge makes μ overshoot beside it, so the targets there give way.
-        targets = self._truth - 0.7 * np.clip(-self._errors - 0.002, 0.0, self._below)
-        data = self._points[rows], targets[rows], self._noise[rows]
-        if self._full:
-            posterior = exact(self._kernel, self._prior_mean, *data)
-        else:
-            posterior = fitc(self._kernel, self._prior_mean, self._points[self._centres], *data)
-        scores = self._judge(posterior, slice(self._judges))
-        if self._judges < len(scores) and (scores.max() < 1.5 or 2 * count > self.most):
-            scores, self._judges = self._judge(posterior, slice(self._judges, None)), len(scores)
-        return posterior, scores
-
-    def _judge(self, posterior: Posterior, rows: slice) -> Array:
-        self._errors[rows] = posterior.mean(self._points[rows]) - self._truth[rows]
-        scores = np.maximum(self._errors / self._above, -self._errors / self._below)
-        return scores / max(self._ease, math.sqrt(len(self._centres) / _EASE_FROM))
-
-    def grow(self, scores: Array, count: int) -> bool:
-        """Add up to `count` pseudo-inputs, and train on the worst samples. False if none fits."""
-        worst = np.argsort(-scores)[: 60 * count + 20_000]
-        rows = worst if self._fixed_count else worst[scores[worst] > 0.7]
-        # Pseudo-inputs that nearly coincide add large weights and little else.
-        rows = rows[KDTree(self._points[self._centres]).query(self._points[rows])[0] > 0.006]
-        separation = _SEPARATION
-        peaks = _spaced(self._points[rows], separation, count)
-        while self._fixed_count and len(peaks) < count and separation > 0.01:
-            separation *= 0.7
-            peaks = _spaced(self._points[rows], separation, count)
-        self._centres = np.concatenate([self._centres, rows[peaks]])
-        drawn = self._rng.choice(worst[: 10 * count], 2 * count)
-        self._training[np.concatenate([rows[peaks], worst[:count], drawn])] = True
-        return len(peaks) > 0
-
-    def overstatement(self, posterior: Posterior) -> float:
-        """The most by which a search finds μ above the clearance in the band."""
-
-        def excess(truth: Array, errors: Array) -> Array:
-            return np.where((truth >= 0) & (truth <= BAND), errors, -np.inf)
-
-        def score(points: Array) -> Array:
-            truth = self._clearance(points)
-            return excess(truth, posterior.mean(points) - truth)
-
-        return max(0.0, climb(score, self._points, excess(self._truth, self._errors), self._rng))
+    Where another part of the `scene` is nearer, that one decides h, and this one may be rough:
+    anywhere above the scene's clearance, and below zero within its own radius.
+    """
+    noise, above, below = (np.interp(truth, levels, each) for each in (_NOISE, _ABOVE, _BELOW))
+    if scene:
+        spare, near = np.zeros(len(truth)), truth < _SPARE_WITHIN
+        spare[near] = np.clip(truth[near] - scene(points[near]), 0.0, _MOST_SPARE)
+        above = above + spare / 8 + np.clip(truth, 0.0, spare) / 2
+        truth, noise, below = truth - spare / 4, noise + spare / 10, below + spare / 3
+    return Samples(points, truth, noise, above, below)
 
 
-def _draw_points(clearance: Clearance, most: int, rng: np.random.Generator) -> Array:
-    """Samples in random order: dense near the boundary, thinning out to where μ is the prior."""
-    near = clearance.scatter(lambda level: np.interp(level, _LEVELS, _DENSITY), most, rng)
+def _draw_samples(
+    clearance: Clearance, prior: _Prior, most: int, rng: np.random.Generator
+) -> Samples:
+    """Dense near the boundary, thinning out to where μ is the prior."""
+    near = clearance.scatter(lambda level: np.interp(level, LEVELS, _DENSITY), most, rng)
     gaps = clearance.radius + np.geomspace(BAND, _REACH, 4000)
     points = np.vstack([near, around(clearance.geometry.bounds, gaps, rng)])
-    # Short mantissas, here and in the noise, keep the model file small.
-    return np.round(rng.permutation(points) * 2**13) / 2**13
+    points = shortened(points)
+    levels = np.array([*LEVELS[:-3], *prior.far_levels])
+    # Before they are shuffled, neighbours follow each other, and the distances come faster.
+    truth = np.clip(clearance(points), levels[0], levels[-1])
+    order = rng.permutation(len(points))
+    return Samples(*(each[order] for each in samples_at(points, truth, levels, clearance.scene)))
 
 
-def _spaced(points: Array, separation: float, count: int) -> Indices:
-    """The first `count` rows that lie no nearer than `separation` to a row taken earlier."""
-    tree, free = KDTree(points), np.ones(len(points), dtype=bool)
-    taken: list[int] = []
-    while len(taken) < count and free.any():
-        taken.append(int(free.argmax()))
-        free[tree.query_ball_point(points[taken[-1]], separation)] = False
-    return np.array(taken, dtype=np.int64)
+def modest_barrier(
+    posterior: Posterior,
+    clearance: Field,
+    scene: Field | None,
+    samples: Samples,
+    errors: Array,
+    rng: np.random.Generator,
+) -> GpBarrier:
+    """With an offset for the most by which a search finds μ above the clearance in the band.
+
+    In a `scene`, that matters only where this part is the nearest.
+    """
+
+    def excess(truth: Array, errors: Array) -> Array:
+        return np.where((truth >= 0) & (truth <= BAND), errors, -np.inf)
+
+    def score(points: Array) -> Array:
+        truth = clearance(points)
+        if scene:
+            truth[truth > scene(points) + 0.001] = -np.inf
+        return excess(truth, posterior.mean(points) - truth)
+
+    points, scores = samples.points, excess(samples.truth, errors)
+    if scene:
+        points = points[highest(scores, 5000)]
+        scores = score(points)
+    most = max(0.0, climb(score, points, scores, rng))
+    return GpBarrier(posterior, offset=most - OVERSTATEMENT)

@@ -14,27 +14,39 @@ import numpy as np
 
 from crazysafe.errors import InputError
 from crazysafe.geometry.shape import Geometry
+from crazysafe.parallel import map_on_cores
 from crazysafe.progress import Progress
 from crazysafe.surface.barrier import GpBarrier
 from crazysafe.surface.findings import Audit, Coverage
 from crazysafe.surface.fit.distance_recipe import Effort, fit_distance
 from crazysafe.surface.fit.pieces import CELL, PIECE_CELLS, capped, split, surface_cells
+from crazysafe.surface.fit.relief import Relief, fit_relief, scan_clearance
 from crazysafe.surface.fit.scan import complete_scan
 from crazysafe.surface.fit.slab_fit import fit_slab
-from crazysafe.surface.fit.slabs import find_slabs
+from crazysafe.surface.fit.slabs import Slab, find_slabs
 from crazysafe.surface.model import Model
 from crazysafe.surface.proof.audit import enclose
 from crazysafe.surface.proof.clearance import Clearance
+from crazysafe.surface.search import Field
 from crazysafe.surface.settings import FitSettings
 
 MAX_EXTENT = 30.0
 """The longest side, in metres."""
 MAX_PARTS = 200
 
-_SINGLE_CELLS, _SINGLE_SIDE = 260, 3.0  # what one GP holds within about half a minute
+_SINGLE_CELLS, _SINGLE_SIDE = 260, 3.0  # past these, parts are much faster than one GP
 _EASE_FROM, _MOST_EASE = 500, 1.5  # past this many cells, the limits widen as the square root
-_PIECE_NODES = 400_000
+_COARSE_MARGIN, _COARSE_LOSS = 0.05, 0.039  # metres; for scans that are themselves centimetres off
+_COARSE_EASE, _SECOND_EASE = 1.7, 1.2
+_PIECE_NODES = 600_000
 _CLOSED_SLABS = 6
+_STAGES = {
+    "Sampling": (0, 0.2),
+    "Fitting": (0.2, 0.7),
+    "Proving": (0.7, 0.9),
+    "Measuring": (0.9, 1),
+}
+_LAST = 12
 _CROP = "check --units, or crop it to where the robot flies"
 
 _Fitted = tuple[GpBarrier, Audit]
@@ -44,6 +56,8 @@ class _Job(NamedTuple):
     fit: Callable[[Progress], _Fitted]
     area: float
     """In cells of `pieces.CELL`."""
+    work: float
+    """As the area of a piece that takes as long."""
 
 
 def fit_parts(geometry: Geometry, settings: FitSettings, progress: Progress) -> Model:
@@ -72,13 +86,19 @@ def fit_parts(geometry: Geometry, settings: FitSettings, progress: Progress) -> 
         return Model((barrier,), geometry, settings, replace(audit, coverage=coverage))
     pieces = list(islice(split(rest), MAX_PARTS + 1))
     _check_count(len(tiles) + len(pieces))
-    jobs = [_Job(partial(fit_slab, t, settings.radius), t.lengths.prod() / CELL**2) for t in tiles]
-    jobs += _piece_jobs(pieces, clearance, settings) if pieces else []
+    floor = slabs[0].as_floor() if slabs else None
+    reliefs = {tile: Relief(tile, settings.radius) for tile in tiles if tile.layer}
+    scan = None
+    if reliefs or geometry.is_cloud:
+        # A landing drone ignores the floor's part, so no other part may rely on that one.
+        others = rest if geometry.is_cloud or not floor else floor.remove_from(geometry)
+        scan = scan_clearance(others, list(reliefs.values()), clearance.radius)
+    jobs = [_tile_job(tile, reliefs.get(tile), scan, settings.radius) for tile in tiles]
+    jobs += _piece_jobs(pieces, clearance, scan, settings, coverage.margin_m)
     progress("Sampling", 1.0)
     barriers, audits = zip(*_run(jobs, progress), strict=True)
     audit = _combined(audits, [job.area for job in jobs])
     audit = replace(audit, coverage=replace(coverage, slabs=len(slabs)))
-    floor = slabs[0].as_floor() if slabs else None
     floor = floor if floor and floor.is_lowest(geometry) else None
     return Model(barriers, geometry, settings, audit, floor)
 
@@ -102,29 +122,63 @@ def _fit_one(
     return enclose(fit_distance(clearance, settings, progress, effort), clearance, progress)
 
 
-def _piece_jobs(pieces: list[Geometry], whole: Clearance, settings: FitSettings) -> list[_Job]:
+def _tile_job(tile: Slab, relief: Relief | None, scan: Field | None, radius: float) -> _Job:
+    area = float(tile.lengths.prod()) / CELL**2
+    if relief and scan:
+        return _Job(partial(_fit_coarsely, partial(fit_relief, relief, scan)), area, 100 + area / 8)
+    return _Job(partial(fit_slab, tile, radius), area, 100)
+
+
+def _piece_jobs(
+    pieces: list[Geometry],
+    whole: Clearance,
+    scan: Field | None,
+    settings: FitSettings,
+    margin: float,
+) -> list[_Job]:
     areas = [_area(piece) for piece in pieces]
     ease = float(np.clip(np.sqrt(sum(areas) / _EASE_FROM), 1.0, _MOST_EASE))
-    effort = Effort(ease, most_samples=int(400_000 / ease**2), fewest_inducing=0)
+    is_coarse = margin > _COARSE_MARGIN or (scan and not whole.geometry.is_cloud)
 
-    def fit(piece: Geometry, progress: Progress) -> _Fitted:
-        clearance = Clearance(capped(piece, whole), whole.radius, _PIECE_NODES)
+    def fit(piece: Geometry, ease: float, progress: Progress) -> _Fitted:
+        effort = Effort(ease, int(300_000 / ease**3), 0, 20_000, growth=0.45, may_stall=True)
+        clearance = Clearance(capped(piece, whole), whole.radius, int(_PIECE_NODES / ease**3), scan)
         return _fit_one(clearance, settings, effort, progress)
 
-    return [_Job(partial(fit, piece), area) for piece, area in zip(pieces, areas, strict=True)]
+    fits = (
+        partial(_fit_coarsely, partial(fit, piece)) if is_coarse else partial(fit, piece, ease)
+        for piece in pieces
+    )
+    return [_Job(each, area, area + 30) for each, area in zip(fits, areas, strict=True)]
+
+
+def _fit_coarsely(fit: Callable[[float, Progress], _Fitted], progress: Progress) -> _Fitted:
+    """With wide limits, and again with narrow ones if that loses too much free space."""
+    first = fit(_COARSE_EASE, progress)
+    if (first[1].worst_loss or 0.0) < _COARSE_LOSS:
+        return first
+    second = fit(_SECOND_EASE, lambda stage, done: progress("Measuring", 1.0))
+    return min(first, second, key=lambda fitted: fitted[1].worst_loss or 0.0)
 
 
 def _run(jobs: list[_Job], progress: Progress) -> list[_Fitted]:
-    """Fit each part, and report all of that as one stage."""
-    results: list[_Fitted] = []
+    """Fit the parts side by side, and report all of that as one stage."""
+    work, shares = np.array([job.work for job in jobs]), np.zeros(len(jobs))
 
-    def report(stage: str, done: float) -> None:
-        share = {"Sampling": 0.0, "Fitting": done}.get(stage, 1.0)
-        progress("Fitting", (len(results) + share) / len(jobs))
+    def fit(index: int) -> _Fitted:
+        def report(stage: str, done: float) -> None:
+            start, end = _STAGES[stage]
+            shares[index] = start + done * (end - start)
 
-    for job in jobs:
-        results.append(job.fit(report))
-    return results
+        fitted = jobs[index].fit(report)
+        shares[index] = 1.0
+        return fitted
+
+    # In a mixed order, the time so far tells the time to come; the last should be small.
+    order = np.random.default_rng(0).permutation(len(jobs)).tolist()
+    order[-_LAST:] = sorted(order[-_LAST:], key=lambda index: -work[index])
+    fitted = map_on_cores(fit, order, lambda: progress("Fitting", np.average(shares, weights=work)))
+    return [fitted[place] for place in np.argsort(order)]
 
 
 def _combined(audits: Sequence[Audit], areas: list[float]) -> Audit:

@@ -13,7 +13,7 @@ from crazysafe.surface.proof.clearance import Clearance
 
 CELL = 0.15
 """The work of a fit is judged by how many cubes of this side, in metres, the surface touches."""
-PIECE_CELLS, _PIECE_SIDE = 190, 2.5
+PIECE_CELLS, _PIECE_SIDE = 130, 2.5
 _OVERLAP = 0.04
 """How far each piece reaches past a cut, in metres, so that its rounded edge leaves no groove."""
 _CAP_SPACING = 0.04

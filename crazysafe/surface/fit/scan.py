@@ -20,6 +20,7 @@ _FINEST, _MOST_POINTS = 0.004, 250_000
 _FEWEST_POINTS, _PASSES = 20, 4
 _OVERSHOOT = 0.25  # a bridge runs on by this share of its length, for the edges and tips
 _LONGEST_BRIDGE, _MOST_MARGIN = 0.6, 0.15  # metres
+_WIDE_MARGIN = 0.05
 _MOST_BRIDGE_POINTS = 2_000_000
 _FOLDS, _TRIALS = 5, 2500
 _SAFETY = 1.25
@@ -45,6 +46,8 @@ def complete_scan(
         kept[kept] = ~strays
     margin = min(_SAFETY * _held_out_margin(near, radius, step), _MOST_MARGIN)
     surface = _bridged(near, step)
+    if margin > max(_WIDE_MARGIN, 2 * moved):  # under it, far fewer points say the same
+        surface = surface[cells(surface, margin / 5)[0]]
     filling, coverage = unseen_space(subset(thinned, kept), surface, step, limits)
     points = np.vstack([surface, thinned.vertices[~kept], filling])
     return Geometry(points), replace(coverage, margin_m=max(moved, margin))

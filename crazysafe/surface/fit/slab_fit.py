@@ -22,7 +22,7 @@ from crazysafe.surface.proof.audit import enclose
 from crazysafe.surface.proof.clearance import Clearance
 from crazysafe.surface.search import around
 
-_KERNEL, _PRIOR_MEAN = Kernel("matern32", (4.0, 4.0, 4.0), 1.0), 2.5
+KERNEL, PRIOR_MEAN = Kernel("matern32", (4.0, 4.0, 4.0), 1.0), 2.5
 _PASSES = 6
 _DEPTH, _RIM = 0.5, 0.3
 """h follows the distance to a rectangle that lies this far behind the face and is wider by this."""
@@ -32,13 +32,12 @@ _LAYERS = ((-0.5, 0.55), (-1.0, 1.1), (0.0, 0.75), (0.7, 1.1), (-2.5, 2.5), (2.5
 
 def fit_slab(slab: Slab, radius: float, progress: Progress) -> tuple[GpBarrier, Audit]:
     """A barrier that is negative within the radius of the slab. Its loss is that of the face."""
-    frame = np.vstack([slab.sides / slab.lengths[:, None], slab.normal])
-    middle, half = slab.middle, slab.lengths / 2
-    inputs, targets, noise = _samples(half, radius)
-    centres, inputs = (middle + local @ frame for local in (_centres(half), inputs))
+    half = slab.lengths / 2
+    inputs, targets, noise = draw_samples(half, radius)
+    centres, inputs = slab.to_world(layered_centres(half)), slab.to_world(inputs)
     aims = targets.copy()
     for _ in range(_PASSES):
-        posterior = fitc(_KERNEL, _PRIOR_MEAN, centres, inputs, aims, noise)
+        posterior = fitc(KERNEL, PRIOR_MEAN, centres, inputs, aims, noise)
         # FITC adds centimetres of noise of its own. Aiming off by the error takes that back.
         aims += (targets - posterior.mean(inputs)) * (noise < 0.03**2)
     barrier = GpBarrier(posterior, offset=-0.01)  # the audit only ever raises it
@@ -52,17 +51,19 @@ def fit_slab(slab: Slab, radius: float, progress: Progress) -> tuple[GpBarrier, 
     return barrier, replace(audit, mean_loss=float(losses.mean()), worst_loss=float(losses.max()))
 
 
-def _centres(half: Array) -> Array:
+def layered_centres(half: Array, coarseness: float = 1.0) -> Array:
     """In the slab's frame: along its two sides from the middle of its face, and up from that."""
     layers = []
     for height, spacing in _LAYERS:
         reach = half + _RIM + abs(height + _DEPTH)
-        u, v = (np.linspace(-each, each, round(2 * each / spacing) + 1) for each in reach)
+        u, v = (
+            np.linspace(-each, each, round(2 * each / (coarseness * spacing)) + 1) for each in reach
+        )
         layers.append(np.array([*product(u, v, [height])]))
     return np.vstack(layers)
 
 
-def _samples(half: Array, radius: float) -> tuple[Array, Array, Array]:
+def draw_samples(half: Array, radius: float) -> tuple[Array, Array, Array]:
     """Inputs in the slab's frame, their targets and their noise: small only before the face."""
     rng = np.random.default_rng(0)
     count = int(1000 + 200 * half.prod())
@@ -75,4 +76,4 @@ def _samples(half: Array, radius: float) -> tuple[Array, Array, Array]:
     distances = np.linalg.norm(points - np.clip(points, *core), axis=1)
     astray = np.linalg.norm(points - np.clip(points, *face), axis=1)
     noise = 0.001 + 0.3 * np.minimum(astray, 1.5) ** 2
-    return points, np.minimum(distances - _DEPTH - radius, _PRIOR_MEAN), noise**2
+    return points, np.minimum(distances - _DEPTH - radius, PRIOR_MEAN), noise**2

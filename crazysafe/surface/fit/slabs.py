@@ -3,11 +3,12 @@
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
 from crazysafe.arrays import Array
-from crazysafe.geometry.clip import select
+from crazysafe.geometry.clip import select, soup
 from crazysafe.geometry.points.sampling import sample_surface
 from crazysafe.geometry.points.voxels import cells, rectangle
 from crazysafe.geometry.shape import Geometry
@@ -17,6 +18,7 @@ _CELL = 0.1
 _LEAST_AREA, _LEAST_FLOOR = 3.0, 6.0  # m²
 _NARROWEST_FLOOR, _LOWEST_ROOM, _WIDEST_SOLID = 2.2, 1.8, 3.5  # metres
 _LAYER = 0.06  # the most, in metres, by which a rough surface stands out from its plane
+_SMOOTH, _RELIEF = 0.01, 0.12  # a mesh that is rougher is a scan; a wall of it takes in this much
 _THICKEST = 0.4  # metres between the two faces of a wall
 _LONGEST = 6.5  # metres along a side of one part
 _UP = np.array([0.0, 0.0, 1.0])
@@ -35,22 +37,36 @@ class Slab:
     """How far behind the face the geometry reaches, in metres."""
     slack: float
     """How far the face stands in front of the surface's mean plane, in metres."""
+    layer: Geometry | None = None
+    """The faces that it holds, if they are a scan's, and too uneven to be taken as flat."""
 
-    @property
+    @cached_property
     def lengths(self) -> Array:
         return np.linalg.norm(self.sides, axis=1)
 
-    @property
+    @cached_property
     def middle(self) -> Array:
         """Of its face."""
         return self.corner + self.sides.sum(axis=0) / 2
+
+    def to_world(self, local: Array) -> Array:
+        """From metres along its two sides from the middle of its face, and up from that."""
+        return self.middle + local @ self._frame
+
+    def to_local(self, points: Array) -> Array:
+        return (points - self.middle) @ self._frame.T
+
+    @cached_property
+    def _frame(self) -> Array:
+        return np.vstack([self.sides / self.lengths[:, None], self.normal])
 
     def face_points(self, spacing: float) -> Array:
         return rectangle(self.corner, self.sides, spacing)
 
     def tiles(self) -> Iterator["Slab"]:
         """Slabs, each small enough for one GP, that together make up this one."""
-        counts = np.ceil(self.lengths / _LONGEST).astype(int)
+        is_deep = self.layer is not None and self.thickness > 2 * _RELIEF
+        counts = np.ceil(self.lengths / (_LONGEST / 2 if is_deep else _LONGEST)).astype(int)
         sides = self.sides / counts[:, None]
         for index in np.ndindex(*counts):
             yield replace(self, corner=self.corner + np.array(index) @ sides, sides=sides)
@@ -70,13 +86,18 @@ def find_slabs(scene: Geometry, radius: float) -> tuple[list[Slab], Geometry]:
     slabs: list[Slab] = []
     rest = scene
     for normal, level, roughness in _planes(points):
-        heights = rest.vertices @ normal - level - roughness
-        inside, outside = select(rest, (heights <= 0) & (heights >= -_THICKEST - 2 * _LAYER))
-        slab = _slab_around(inside.vertices, normal, level)
-        # A scan has holes wherever something stood in the way, but a mesh's door is meant.
-        needed = 1.0 if slabs and not scene.is_cloud else 0.5
-        if slab and _closed_share(slab, scene, radius) >= needed:
-            slabs, rest = [*slabs, slab], outside
+        is_rough = not scene.is_cloud and roughness > _SMOOTH
+        reach = _RELIEF if is_rough and slabs else roughness
+        heights = rest.vertices @ normal - level - reach
+        near = (heights <= 0) & (heights >= -_THICKEST - 2 * _LAYER)
+        # A scan has holes wherever something stood in the way, but a drawn mesh's door is meant.
+        needed = 1.0 if slabs and not (scene.is_cloud or is_rough) else 0.5
+        for chosen in _cores(rest, near) if scene.is_cloud and not slabs else [near]:
+            inside, outside = select(rest, chosen)
+            slab = _slab_around(inside.vertices, normal, level)
+            if slab and _closed_share(slab, scene, radius, is_rough) >= needed:
+                slabs, rest = [*slabs, replace(slab, layer=inside if is_rough else None)], outside
+                break
         if not slabs or not _is_floor(slabs[0], bottom, top):
             return [], scene
         if top - bottom < _LOWEST_ROOM:
@@ -85,7 +106,34 @@ def find_slabs(scene: Geometry, radius: float) -> tuple[list[Slab], Geometry]:
     bare = len(slabs) >= 6 and len(rest.vertices) <= 0.001 * len(scene.vertices)
     if bare and slabs[0].lengths.min() < _WIDEST_SOLID:
         return [], scene
-    return slabs, rest
+    return _share_corners(slabs), rest
+
+
+def _share_corners(slabs: list[Slab]) -> list[Slab]:
+    """Move each face of a layer to the nearest layer that can hold it, so that none has a lip."""
+    rough = [slab for slab in slabs if slab.layer]
+    if len(rough) < 2:
+        return slabs
+    layers = [slab.layer.vertices[slab.layer.faces] for slab in rough if slab.layer]
+    corners, gaps = np.vstack(layers), []
+    for slab in rough:
+        local = slab.to_local(corners)
+        low, high = (*-slab.lengths / 2, -slab.thickness), (*slab.lengths / 2, 0.0)
+        fits = (np.abs(local - np.clip(local, low, high)) < 1e-9).all(axis=(1, 2))
+        gaps.append(np.where(fits, np.abs(local[..., 2].mean(axis=1) + slab.slack), np.inf))
+    homes = np.argmin(gaps, axis=0)
+    shared = {slab: replace(slab, layer=soup(corners[homes == i])) for i, slab in enumerate(rough)}
+    return [shared.get(slab, slab) for slab in slabs]
+
+
+def _cores(cloud: Geometry, near: np.ndarray) -> Iterator[np.ndarray]:
+    """The points of a floor; then fewer of its outskirts, which a scanner saw through a door."""
+    yield near
+    if near.any():
+        spots = cloud.vertices[near][cells(cloud.vertices[near], _CELL)[0], :2]
+        for share in (0.01, 0.03, 0.06, 0.1):
+            low, high = np.quantile(spots, [share, 1 - share], axis=0)
+            yield near & ((low <= cloud.vertices[:, :2]) & (cloud.vertices[:, :2] <= high)).all(1)
 
 
 def _is_floor(slab: Slab, bottom: float, top: float) -> bool:
@@ -155,8 +203,9 @@ def _slab_around(points: Array, normal: Array, level: float) -> Slab | None:
     return Slab(low @ axes + front * normal, sizes[:, None] * axes, normal, thickness, slack)
 
 
-def _closed_share(slab: Slab, scene: Geometry, radius: float) -> float:
+def _closed_share(slab: Slab, scene: Geometry, radius: float, is_rough: bool) -> float:
     """The share of the face, away from its rim, that the robot could not pass through."""
     inset = 0.05 * slab.sides / slab.lengths[:, None]
     points = rectangle(slab.corner + inset.sum(axis=0), slab.sides - 2 * inset, _CELL)
-    return float(np.mean(scene.distance(points - slab.slack * slab.normal) < radius + _LAYER / 2))
+    reach = radius + (_RELIEF if is_rough else _LAYER / 2)
+    return float(np.mean(scene.distance(points - slab.slack * slab.normal) < reach))

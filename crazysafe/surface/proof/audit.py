@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from crazysafe.arrays import Array
+from crazysafe.parallel import in_chunks
 from crazysafe.progress import Progress, silent
 from crazysafe.surface.barrier import GpBarrier
 from crazysafe.surface.findings import Audit, Verdict
@@ -52,7 +53,7 @@ def _report(
     barrier: GpBarrier, clearance: Clearance, points: Array, verdict: Verdict, progress: Progress
 ) -> tuple[GpBarrier, Audit]:
     progress("Measuring", 0.0)
-    exposed = float(np.mean(~(barrier.h(points) < 0)))
+    exposed = float(np.mean(~(in_chunks(barrier.h, points) < 0)))
     bounds, mean_loss, worst_loss = survey(barrier, clearance)
     progress("Measuring", 1.0)
     result = Audit("failed" if exposed else verdict, exposed, mean_loss, worst_loss)
@@ -68,7 +69,7 @@ def _forbidden_points(clearance: Clearance) -> Array:
         return np.where(np.abs(level - spacing / 2) < spacing, 4e5, 2e4 * (level < 0))
 
     vertices = clearance.geometry.vertices
-    scattered = clearance.scatter(density, 200_000, rng)
+    scattered = clearance.scatter(density, min(200_000, clearance.most_nodes // 2), rng)
     return _pull_in(clearance, np.vstack([scattered, vertices[:: 1 + len(vertices) // 5000]]))
 
 
@@ -82,4 +83,6 @@ def _pull_in(clearance: Clearance, points: Array) -> Array:
 def _highest(barrier: GpBarrier, clearance: Clearance, points: Array) -> float:
     """The highest h that a search finds within the radius."""
     rng = np.random.default_rng(1)
-    return climb(lambda p: barrier.h(_pull_in(clearance, p)), points, barrier.h(points), rng)
+    return climb(
+        lambda p: barrier.h(_pull_in(clearance, p)), points, in_chunks(barrier.h, points), rng
+    )

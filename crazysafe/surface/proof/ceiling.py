@@ -13,6 +13,7 @@ import numpy as np
 from crazysafe.arrays import Array
 from crazysafe.geometry.shape import Geometry
 from crazysafe.gp.envelope import EPSILON, Envelope
+from crazysafe.parallel import in_chunks
 from crazysafe.progress import Progress, silent
 from crazysafe.surface.barrier import GpBarrier
 from crazysafe.surface.grid import padded
@@ -93,7 +94,9 @@ class Search:
         half = cubes.half + self.slack
         reach = math.sqrt(3) * half
         cubes = cubes.select(~_inside_ball(cubes, half))
-        mean, gradients, excess = self.envelope.over_cubes(cubes.centres, half)
+        mean, gradients, excess = in_chunks(
+            lambda centres: self.envelope.over_cubes(centres, half), cubes.centres, 512
+        )
         h = mean + excess - self._barrier.offset
         # A distance costs more than the rest together, so the parent's ball is tried first.
         rows = ~(h + _rise(cubes, half, gradients) <= self.ceiling)

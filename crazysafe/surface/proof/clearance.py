@@ -9,6 +9,7 @@ from scipy import ndimage
 from crazysafe.arrays import Array
 from crazysafe.geometry.shape import Geometry
 from crazysafe.surface.grid import Grid, padded
+from crazysafe.surface.search import Field
 
 BAND = 0.12
 """How far outside the boundary, in metres, h has to be a faithful distance."""
@@ -25,7 +26,15 @@ class Clearance:
     where the robot flies, and stays free.
     """
 
-    def __init__(self, geometry: Geometry, radius: float, most_nodes: int = 1_000_000) -> None:
+    def __init__(
+        self,
+        geometry: Geometry,
+        radius: float,
+        most_nodes: int = 1_000_000,
+        scene: Field | None = None,
+    ) -> None:
+        self.scene = scene
+        """For a part of a scan, the clearance from all of it."""
         self.geometry, self.radius, self.most_nodes = geometry, radius, most_nodes
         box = padded(geometry.bounds, radius + BAND + 2 * _SPACING)
         self.grid = Grid.over(box, _SPACING, most_nodes)
@@ -44,6 +53,10 @@ class Clearance:
     def __call__(self, points: Array) -> Array:
         depth = self.grid.interpolate(self._depth, points)
         return self._fill_pockets(self.geometry.distance(points) - self.radius, depth)
+
+    def free_space(self, points: Array) -> Array:
+        """The clearance, or the scene's where that is less."""
+        return np.minimum(self(points), self.scene(points)) if self.scene else self(points)
 
     def estimate(self, points: Array) -> Array:
         """A quick value from the grid, within one spacing of the truth near the boundary."""

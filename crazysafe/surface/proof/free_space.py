@@ -1,11 +1,13 @@
 """Where h < 0 reaches, and how much free space that takes. Found by sampling, not proved."""
 
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 from skimage import measure
 
 from crazysafe.arrays import Array
+from crazysafe.parallel import in_chunks
 from crazysafe.surface.barrier import GpBarrier
 from crazysafe.surface.grid import Grid, padded
 from crazysafe.surface.proof.clearance import Clearance
@@ -29,7 +31,7 @@ def survey(barrier: GpBarrier, clearance: Clearance) -> Survey:
     inflated = padded(clearance.geometry.bounds, clearance.radius)
     grid = Grid.over(_search_box(barrier, inflated, rng), _SPACING, clearance.most_nodes * 3 // 2)
     level = 3 * grid.spacing * barrier.slope
-    h = grid.trace(lambda points: barrier.h_below(points, level), barrier.posterior.inputs)
+    h = grid.trace(partial(_h_below, barrier, level), barrier.posterior.inputs)
     if not h.min() < 0 < h.max():
         return Survey(barrier.bounds, None, None)
     blocked = grid.points(np.argwhere(h < 0))
@@ -37,28 +39,32 @@ def survey(barrier: GpBarrier, clearance: Clearance) -> Survey:
     bounds = padded(np.array([corners.min(axis=0), corners.max(axis=0)]), 1.5 * grid.spacing)
 
     points, areas = _surface_patches(grid, h)
-    losses = clearance(points)
+    losses = clearance.free_space(points)
     outer = losses > -grid.spacing  # not the walls of a pocket
     if not outer.any():
         return Survey(bounds, None, None)
     mean = float(np.average(np.maximum(losses[outer], 0.0), weights=areas[outer]))
 
     def is_blocked(points: Array) -> np.ndarray:
-        return barrier.h_below(points, level) <= 0
+        return _h_below(barrier, level, points) <= 0
 
     # A passage that h closes altogether has its worst point inside, not on, the surface.
     blocked = blocked[clearance.estimate(blocked) > mean - grid.spacing / 2]
     blocked = blocked[is_blocked(blocked)]
-    starts = np.vstack([points, blocked]), np.concatenate([losses, clearance(blocked)])
-    worst = climb(lambda p: np.where(is_blocked(p), clearance(p), -np.inf), *starts, rng)
+    starts = np.vstack([points, blocked]), np.concatenate([losses, clearance.free_space(blocked)])
+    worst = climb(lambda p: np.where(is_blocked(p), clearance.free_space(p), -np.inf), *starts, rng)
     return Survey(bounds, mean, max(worst, mean))
+
+
+def _h_below(barrier: GpBarrier, level: float, points: Array) -> Array:
+    return in_chunks(lambda chunk: barrier.h_below(chunk, level), points)
 
 
 def _search_box(barrier: GpBarrier, box: Array, rng: np.random.Generator) -> Array:
     """Grow the box past every negative h, looking out to where the kernel has died away."""
     farthest = 30 * max(barrier.posterior.kernel.lengths)
     gaps = np.geomspace(0.02, max(farthest, 1.0), 60_000)
-    negative = gaps[barrier.h_below(around(box, gaps, rng), 0.0) < 0]
+    negative = gaps[_h_below(barrier, 0.0, around(box, gaps, rng)) < 0]
     return padded(box, 0.04 + 1.5 * negative.max(initial=0.0))
 
 
