@@ -79,7 +79,7 @@ def map_on_cores(
     Within such work it runs in place, and is where that work ends once the caller has given up.
     `on_wait` is called in the caller's thread about ten times a second, and may raise.
     """
-    if hasattr(_worker, "stop") or (on_wait is None and min(count_cores(), len(items)) < 2):
+    if hasattr(_worker, "stop") or (on_wait is None and (len(items) < 2 or count_cores() < 2)):
         return [_unless_stopped(function, item) for item in items]
     stop, results, turns = threading.Event(), dict[int, T](), iter(range(len(items)))
 

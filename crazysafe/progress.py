@@ -29,9 +29,10 @@ class Forecast:
         spent = now - self._stage_began
         if now < self._due or spent < 1 or not 0 < done < 1:
             return
-        self._due = now + min(max(now - self._began, _LEAST_GAP_S), _MOST_GAP_S)
-        self._say(f"{stage}: {done:.0%} done, about {_duration(spent * (1 / done - 1))} left")
+        if (left := spent * (1 / done - 1)) > _FIRST_S:
+            self._due = now + min(max(now - self._began, _LEAST_GAP_S), _MOST_GAP_S)
+            self._say(f"{stage}: {done:.0%} done, about {_duration(left)} left")
 
 
 def _duration(seconds: float) -> str:
-    return f"{max(seconds, 1):.0f} s" if seconds < 100 else f"{seconds / 60:.0f} min"
+    return f"{seconds:.0f} s" if seconds < 100 else f"{seconds / 60:.0f} min"

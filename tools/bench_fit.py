@@ -3,7 +3,8 @@
     python tools/bench_fit.py                              # the shipped chair and generated shapes
     python tools/bench_fit.py --units cm --up y MESH...    # your own meshes
 
-The exit status is 1 if a built-in shape misses a target.
+Each fit is timed against libigl baking a 1 cm grid of distances out to 0.3 m around the shape;
+--no-grid leaves that out, for rooms and clouds. The exit status is 1 if a built-in shape misses a target.
 """
 
 import argparse
@@ -14,13 +15,15 @@ import timeit
 from pathlib import Path
 
 import furniture
+import igl
 import numpy as np
 
 from crazysafe.files import shipped
 from crazysafe.geometry.load import load_geometry
 from crazysafe.surface.fit.api import fit_model
-from crazysafe.surface.grid import padded
+from crazysafe.surface.grid import Grid, padded
 from crazysafe.surface.proof.clearance import BAND, Clearance
+from crazysafe.surface.settings import FitSettings
 
 SECONDS, BYTES, MEAN_LOSS, WORST_LOSS = 30, 2e9, 0.010, 0.025
 
@@ -44,17 +47,25 @@ def jet_seconds(model):
     return min(timeit.repeat(lambda: part.jet(point), number=200, repeat=10)) / 200
 
 
-def run(name, geometry):
+def grid_seconds(geometry):
+    nodes = Grid.over(padded(geometry.bounds, 0.3), 0.01, 10**9).nodes()
+    start = time.perf_counter()
+    igl.point_mesh_squared_distance(nodes, geometry.vertices, geometry.faces)
+    return time.perf_counter() - start
+
+
+def run(name, geometry, with_grid):
     """Print one row, and return whether the targets hold."""
     start, cpu = time.perf_counter(), time.process_time()
     model = fit_model(geometry)
     seconds, cpu = time.perf_counter() - start, time.process_time() - cpu
     audit = model.audit
+    ratio = f"{seconds / grid_seconds(geometry):.2f}" if with_grid else ""
     print(
         f"| {name} | {audit.verdict} | {model.inducing} "
         f"| {1e3 * audit.mean_loss:.1f} / {1e3 * audit.worst_loss:.1f} "
         f"| {1e3 * overstatement(model):.1f} | {seconds:.1f} ({seconds / SECONDS:.0%}) "
-        f"| {cpu:.1f} | {1e6 * jet_seconds(model):.1f} |",
+        f"| {ratio} | {cpu:.1f} | {1e6 * jet_seconds(model):.1f} |",
         flush=True,
     )
     tight = audit.mean_loss <= MEAN_LOSS and audit.worst_loss <= WORST_LOSS
@@ -65,16 +76,20 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("meshes", nargs="*", type=Path)
     parser.add_argument("--units")
-    parser.add_argument("--up", default="z")
+    parser.add_argument("--up")
+    parser.add_argument("--on-floor", action="store_true")
+    parser.add_argument("--no-grid", action="store_true")
     parser.add_argument("--height", type=float)
     options = vars(parser.parse_args())
+    with_grid = not options.pop("no_grid")
     own = [(path.stem, path) for path in options.pop("meshes")]
     shapes = [(name, load_geometry(path, **options)) for name, path in own] or built_in()
     print(
         "| Shape | Audit | M | Loss, mean / worst (mm) | h − clearance, most (mm) "
-        f"| Time, s (of {SECONDS}) | CPU (s) | Jet (µs) |\n" + "|---" * 8 + "|"
+        f"| Time, s (of {SECONDS}) | Time / grid | CPU (s) | Jet (µs) |\n" + "|---" * 9 + "|"
     )
-    held = [run(name, geometry) for name, geometry in shapes]
+    fit_model(furniture.sheet(), FitSettings(inducing=20))  # loads the compiled loops
+    held = [run(name, geometry, with_grid) for name, geometry in shapes]
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
     peak *= 1 if sys.platform == "darwin" else 1024
     print(f"Peak memory: {peak / 1e6:.0f} MB ({peak / BYTES:.0%} of {BYTES / 1e9:g} GB)")

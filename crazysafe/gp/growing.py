@@ -18,13 +18,14 @@ from crazysafe.gp.triangular import inverse_factor
 from crazysafe.parallel import map_on_cores
 
 _PANEL, _BLOCK = 384, 512  # the most pseudo-inputs, and the most samples, in one task
-_LARGE = 600
-"""Past this many pseudo-inputs, V is in single precision, which halves the time and the memory."""
 _RENEW = 1.6  # the growth in pseudo-inputs after which a large fit renews D
 
 
 class GrowingFitc:
-    def __init__(self, kernel: Kernel, prior_mean: float) -> None:
+    """A fit is large past `large` pseudo-inputs. V is then in single precision, if that will do."""
+
+    def __init__(self, kernel: Kernel, prior_mean: float, large: int) -> None:
+        self._large = large
         self._kernel, self._prior_mean = kernel, prior_mean
         self._centres, self._inputs = np.empty((0, 3)), np.empty((0, 3))
         self._noise, self._explained, self._scale = np.empty(0), np.empty(0), np.empty(0)
@@ -48,7 +49,7 @@ class GrowingFitc:
         self._grow_panels(known_spans, known)
 
     def _grow_panels(self, known_spans: int, known: int) -> None:
-        is_single = len(self._centres) > _LARGE and not self._needs_double
+        is_single = len(self._centres) > self._large and not self._needs_double
         kind = np.float32 if is_single else np.float64
         for index, span in enumerate(self._spans):
             panel = np.empty((len(self._inputs), span.stop - span.start), kind)
@@ -62,7 +63,7 @@ class GrowingFitc:
     def solve(self, targets: Array) -> Posterior:
         """Condition on a target for each sample so far."""
         count, unexplained = len(self._centres), self._kernel.variance - self._explained
-        if count <= _LARGE or count >= _RENEW * self._renewed_at:
+        if count <= self._large or count >= _RENEW * self._renewed_at:
             self._gram, self._summed, self._renewed_at = np.empty((0, 0)), 0, count
         self._weigh((np.maximum(unexplained, 0.0) + self._noise) ** -0.5)
         whitened = self._whitened(self._scale * (targets - self._prior_mean))

@@ -13,6 +13,7 @@ from crazysafe.mission.paths import portable_path, resolve_path
 from crazysafe.mission.schema import Mission
 from crazysafe.mission.validation import describe, first_fault, suggestion
 from crazysafe.mission.yaml_tree import Location, Tree, parse_yaml
+from crazysafe.surface.model_file import load_model
 from crazysafe.text import LineError, naming, read_text
 
 MAX_FILE_BYTES = 2_000_000
@@ -40,12 +41,26 @@ def find_mission(name_or_path: str | Path) -> Path:
 
 
 def load_mission(name_or_path: str | Path) -> Mission:
-    """Read a drone mission. Its model paths are absolute, and name files that exist."""
+    """Read a drone mission. Its model paths are absolute, and name files that exist.
+
+    `floor: model` becomes the height of the lowest floor among its obstacles.
+    """
     path = find_mission(name_or_path)
     tree = read_tree(path)
     if "arm" in tree.data:
         raise InputError(f"{name_or_path} is a mission for the arm; run it with `crazysafe arm`")
-    return validate(tree, Mission, path)
+    if str(tree.data.get("floor")).lower() != "model":
+        return validate(tree, Mission, path)
+    tree.data["floor"] = "0"
+    mission = validate(tree, Mission, path)
+    fixed = [each for each in mission.obstacles if not (each.path or each.body)]
+    floors = {model: load_model(model).floor for model in {each.model for each in fixed}}
+    heights = [each.position[2] + floor.height for each in fixed if (floor := floors[each.model])]
+    if not heights:
+        with naming(path):
+            message = "floor is `model`, but no obstacle's model has a floor; give its height"
+            raise LineError(tree.line(("floor",)), message)
+    return mission.model_copy(update={"floor": round(min(heights), 3) + 0.0})
 
 
 def is_arm_mission(path: str | Path) -> bool:

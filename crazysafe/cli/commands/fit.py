@@ -173,9 +173,8 @@ def _rows(model: "Model") -> dict[str, str]:
         mean, worst = 1000 * audit.mean_loss, 1000 * audit.worst_loss
         rows["Free space lost"] = f"{mean:.1f} mm on average, {worst:.1f} mm at worst"
     if model.floor:
-        rows["Floor"] = (
-            f"at z = {round(model.floor.height, 3) + 0.0:.3f} m; a mission takes it with `floor: model`"
-        )
+        height = round(model.floor.height, 3) + 0.0
+        rows["Floor"] = f"at z = {height:.3f} m; a mission takes it with `floor: model`"
     return rows | audit.coverage.rows()
 
 

@@ -66,6 +66,7 @@ def mission_through(path: Path) -> Mission:
     model = model_at(path)
     (low, high), (_, y, z) = model.geometry.bounds, model.geometry.bounds.mean(axis=0)
     floor, reach = min(round(float(low[2]), 2), 0.0), _RUN_UP + model.radius
+    floor = round(model.floor.height, 3) if model.floor else floor
     start, goal = (
         np.round([(x, y, max(z, floor + 0.25)) for x in (high[0] + reach, low[0] - reach)], 2) + 0.0
     )

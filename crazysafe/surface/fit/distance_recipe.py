@@ -65,10 +65,8 @@ class Effort(NamedTuple):
     most_samples: int = 500_000
     fewest_inducing: int = 450
     """This few cost so little that the fit goes on, for smoother faces."""
-    first_judges: int = 100_000
-    growth: float = 0.3
-    may_stall: bool = False
-    """These three are those of `Aim`."""
+    hasty: bool = False
+    """See `Aim`."""
 
 
 _BEST = Effort()
@@ -79,16 +77,26 @@ def fit_distance(
 ) -> GpBarrier:
     """A barrier whose offset keeps h from overstating the clearance; the audit may raise it."""
     prior, rng = _PRIORS[settings.kernel], np.random.default_rng(0)
-    samples = _draw_samples(clearance, prior, effort.most_samples, rng)
+    levels = np.array([*LEVELS[:-3], *prior.far_levels])
+
+    def sample_at(points: Array) -> Samples:
+        truth = np.clip(clearance(points), levels[0], levels[-1])
+        return samples_at(points, truth, levels, clearance.scene)
+
+    # Before they are shuffled, neighbours follow each other, and their distances come faster.
+    samples = sample_at(_draw_points(clearance, effort.most_samples, rng)).shuffled(rng)
     progress("Sampling", 1.0)
     most, fewest = settings.inducing or prior.most_inducing, effort.fewest_inducing
-    aim = Aim(most, settings.inducing or fewest, effort.ease, effort.first_judges)
-    aim = aim._replace(growth=effort.growth, may_stall=effort.may_stall, full=settings.full)
+    aim = Aim(
+        most, settings.inducing or fewest, effort.ease, hasty=effort.hasty, full=settings.full
+    )
     kernel = Kernel(settings.kernel, (prior.length,) * 3, prior.variance)
-    fit = GreedyFit(kernel, prior.far_levels[-1], samples, aim, rng)
+    fit = GreedyFit(
+        kernel, prior.far_levels[-1], samples, aim, rng, sample_at if effort.hasty else None
+    )
     far = (samples.truth >= 0.3) & (rng.random(len(samples.truth)) < 0.1)
     posterior = fit.run(samples.points[: min(100, most // 2)], far, progress)
-    return modest_barrier(posterior, clearance, clearance.scene, samples, fit.errors, rng)
+    return modest_barrier(posterior, clearance, clearance.scene, fit.samples, fit.errors, rng)
 
 
 def samples_at(points: Array, truth: Array, levels: Array, scene: Field | None) -> Samples:
@@ -102,23 +110,15 @@ def samples_at(points: Array, truth: Array, levels: Array, scene: Field | None) 
         spare, near = np.zeros(len(truth)), truth < _SPARE_WITHIN
         spare[near] = np.clip(truth[near] - scene(points[near]), 0.0, _MOST_SPARE)
         above = above + spare / 8 + np.clip(truth, 0.0, spare) / 2
-        truth, noise, below = truth - spare / 4, noise + spare / 10, below + spare / 3
+        truth, noise, below = truth - spare / 6, noise + spare / 8, below + spare / 2.5
     return Samples(points, truth, noise, above, below)
 
 
-def _draw_samples(
-    clearance: Clearance, prior: _Prior, most: int, rng: np.random.Generator
-) -> Samples:
+def _draw_points(clearance: Clearance, most: int, rng: np.random.Generator) -> Array:
     """Dense near the boundary, thinning out to where μ is the prior."""
     near = clearance.scatter(lambda level: np.interp(level, LEVELS, _DENSITY), most, rng)
     gaps = clearance.radius + np.geomspace(BAND, _REACH, 4000)
-    points = np.vstack([near, around(clearance.geometry.bounds, gaps, rng)])
-    points = shortened(points)
-    levels = np.array([*LEVELS[:-3], *prior.far_levels])
-    # Before they are shuffled, neighbours follow each other, and the distances come faster.
-    truth = np.clip(clearance(points), levels[0], levels[-1])
-    order = rng.permutation(len(points))
-    return Samples(*(each[order] for each in samples_at(points, truth, levels, clearance.scene)))
+    return shortened(np.vstack([near, around(clearance.geometry.bounds, gaps, rng)]))
 
 
 def modest_barrier(
@@ -139,13 +139,14 @@ def modest_barrier(
 
     def score(points: Array) -> Array:
         truth = clearance(points)
-        if scene:
-            truth[truth > scene(points) + 0.001] = -np.inf
-        return excess(truth, posterior.mean(points) - truth)
+        scores = excess(truth, posterior.mean(points) - truth)
+        if scene and (rows := np.flatnonzero(scores > OVERSTATEMENT)).size:
+            scores[rows[truth[rows] > scene(points[rows]) + 0.001]] = -np.inf
+        return scores
 
     points, scores = samples.points, excess(samples.truth, errors)
     if scene:
-        points = points[highest(scores, 5000)]
+        points = points[highest(scores, 3000)]
         scores = score(points)
     most = max(0.0, climb(score, points, scores, rng))
     return GpBarrier(posterior, offset=most - OVERSTATEMENT)

@@ -1,7 +1,7 @@
 """A sparse GP whose pseudo-inputs are added in rounds, where its error is largest."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -15,14 +15,17 @@ from crazysafe.parallel import in_chunks
 from crazysafe.progress import Progress
 from crazysafe.surface.search import highest
 
+# Without haste and with it: the samples that judge the fit until it is nearly good enough for them;
+# the pseudo-inputs added in a round, as a share of those there are; and `GrowingFitc`'s `large`.
+_FIRST_JUDGES, _GROWTH, _LARGE = (100_000, 15_000), (0.3, 0.42), (600, 200)
 _SEPARATION = 0.07  # metres
-_TRAINING_PER_CENTRE, _SUSPECTS = 6, 1000
+_TRAINING_PER_CENTRE, _SUSPECTS = 6, 500
 _LITTLE, _NEARLY = 0.05, 1.25  # a share of the pseudo-inputs, and a factor on the limits
 _EASE_FROM = 1200  # past this many, the limits widen as √M, because the cost grows as M³
 
 
 class Samples(NamedTuple):
-    """In random order. All is in metres."""
+    """All is in metres. A fit needs them in random order."""
 
     points: Array
     truth: Array
@@ -31,6 +34,14 @@ class Samples(NamedTuple):
     above: Array
     below: Array
     """How far μ may be above and below the truth; either may be infinite."""
+
+    @classmethod
+    def joined(cls, *sets: Sequence[Array]) -> "Samples":
+        return cls(*map(np.concatenate, zip(*sets, strict=True)))
+
+    def shuffled(self, rng: np.random.Generator) -> "Samples":
+        order = rng.permutation(len(self.truth))
+        return Samples(*(each[order] for each in self))
 
 
 class Aim(NamedTuple):
@@ -41,14 +52,11 @@ class Aim(NamedTuple):
     fewest: int = 0
     ease: float = 1.0
     """The factor on the limits of the error."""
-    first_judges: int = 100_000
-    """The samples that judge the fit until it is nearly good enough for them."""
     separation: float = _SEPARATION
     """Metres between the pseudo-inputs of the first round. It falls to `_SEPARATION`."""
-    growth: float = 0.3
-    """The pseudo-inputs added in a round, as a share of those there are."""
-    may_stall: bool = False
-    """Whether to end within `_NEARLY` of the limits, once a round finds little to add."""
+    hasty: bool = False
+    """For one of many parts: larger rounds, cheaper algebra, and an end `_NEARLY` at the limits
+    once a round finds little to add."""
     full: bool = False
     """Whether the pseudo-inputs are the whole training set of an exact GP."""
 
@@ -70,12 +78,15 @@ class GreedyFit:
     ) -> None:
         self._kernel, self._prior_mean, self._aim, self._rng = kernel, prior_mean, aim, rng
         self.samples, self._sample_at, self._separation = samples, sample_at, aim.separation
-        self._judges = min(aim.first_judges, len(samples.truth))
+        self._judges = min(_FIRST_JUDGES[aim.hasty], len(samples.truth))
         self.errors = np.zeros(len(samples.truth))
         """μ − truth at each sample."""
         self._training = np.zeros(len(samples.truth), dtype=bool)
         self._trained = np.empty(0, dtype=np.int64)
-        self._fitc, self._centres = GrowingFitc(kernel, prior_mean), np.empty((0, 3))
+        self._fitc, self._centres = (
+            GrowingFitc(kernel, prior_mean, _LARGE[aim.hasty]),
+            np.empty((0, 3)),
+        )
 
     def run(self, centres: Array, training: np.ndarray, progress: Progress) -> Posterior:
         """From these first pseudo-inputs, and a mask of samples that must be trained on."""
@@ -92,9 +103,11 @@ class GreedyFit:
             done = max(done, (count / aim.most) ** 2, quality**2)
             if done >= 1:
                 break
-            rows, worst = self._peaks(scores, min(math.ceil(aim.growth * count), aim.most - count))
+            rows, worst = self._peaks(
+                scores, min(math.ceil(_GROWTH[aim.hasty] * count), aim.most - count)
+            )
             is_stalled = (
-                aim.may_stall
+                aim.hasty
                 and self._judges == len(scores)
                 and len(rows) < _LITTLE * count
                 and scores.max() < _NEARLY
@@ -126,13 +139,13 @@ class GreedyFit:
         scores = self._measure(posterior, slice(self._judges))
         is_late = 2 * len(self._centres) > self._aim.most
         if self._judges < len(scores) and (
-            scores.max() < (2.5 if self._sample_at else 1.5) or is_late
+            scores.max() < (2 if self._sample_at else 1.5) or is_late
         ):
             scores, self._judges = self._measure(posterior, slice(self._judges, None)), len(scores)
         if self._sample_at and self._judges == len(scores):
             points = self.samples.points[highest(scores, _SUSPECTS)].repeat(3, axis=0)
             more = self._sample_at(shortened(points + self._rng.normal(0.0, 0.015, points.shape)))
-            self.samples = Samples(*map(np.concatenate, zip(self.samples, more, strict=True)))
+            self.samples = Samples.joined(self.samples, more)
             self.errors, self._training = (
                 np.pad(each, (0, len(more.truth))) for each in (self.errors, self._training)
             )

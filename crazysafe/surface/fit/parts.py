@@ -23,7 +23,7 @@ from crazysafe.surface.fit.pieces import CELL, PIECE_CELLS, capped, split, surfa
 from crazysafe.surface.fit.relief import Relief, fit_relief, scan_clearance
 from crazysafe.surface.fit.scan import complete_scan
 from crazysafe.surface.fit.slab_fit import fit_slab
-from crazysafe.surface.fit.slabs import Slab, find_slabs
+from crazysafe.surface.fit.slabs import Slab, find_slabs, without_deep_walls
 from crazysafe.surface.model import Model
 from crazysafe.surface.proof.audit import enclose
 from crazysafe.surface.proof.clearance import Clearance
@@ -32,12 +32,12 @@ from crazysafe.surface.settings import FitSettings
 
 MAX_EXTENT = 30.0
 """The longest side, in metres."""
-MAX_PARTS = 200
+MAX_PARTS = 300
 
 _SINGLE_CELLS, _SINGLE_SIDE = 260, 3.0  # past these, parts are much faster than one GP
 _EASE_FROM, _MOST_EASE = 500, 1.5  # past this many cells, the limits widen as the square root
 _COARSE_MARGIN, _COARSE_LOSS = 0.05, 0.039  # metres; for scans that are themselves centimetres off
-_COARSE_EASE, _SECOND_EASE = 1.7, 1.2
+_COARSE_EASE, _SECOND_EASE = 1.65, 1.35
 _PIECE_NODES = 600_000
 _CLOSED_SLABS = 6
 _STAGES = {
@@ -67,7 +67,8 @@ def fit_parts(geometry: Geometry, settings: FitSettings, progress: Progress) -> 
             f"the geometry is {extent:.1f} m long, and the limit is {MAX_EXTENT:g} m; {_CROP}"
         )
     one_gp = bool(settings.inducing or settings.full or settings.kernel != "matern32")
-    slabs, rest = ([], geometry) if one_gp else find_slabs(geometry, settings.radius)
+    found, rest = ([], geometry) if one_gp else find_slabs(geometry, settings.radius)
+    slabs, rest = without_deep_walls(found, rest)
     tiles = [tile for slab in slabs for tile in slab.tiles()]
     _check_count(len(tiles) + (0 if one_gp else _area(rest) // PIECE_CELLS))
     coverage, whole = Coverage(), geometry
@@ -75,7 +76,7 @@ def fit_parts(geometry: Geometry, settings: FitSettings, progress: Progress) -> 
         rest, coverage = complete_scan(rest, settings.radius, geometry.bounds if slabs else None)
         whole = Geometry(np.vstack([rest.vertices, *(slab.face_points(0.04) for slab in slabs)]))
     clearance = Clearance(whole if slabs else rest, settings.radius + coverage.margin_m)
-    if clearance.has_room or len(slabs) >= _CLOSED_SLABS:
+    if clearance.has_room or len(found) >= _CLOSED_SLABS:
         geometry = geometry.noting(
             "the closed space inside it is taken for a room, and left hollow; "
             "if it is a solid, never start the robot inside it"
@@ -87,7 +88,8 @@ def fit_parts(geometry: Geometry, settings: FitSettings, progress: Progress) -> 
     pieces = list(islice(split(rest), MAX_PARTS + 1))
     _check_count(len(tiles) + len(pieces))
     floor = slabs[0].as_floor() if slabs else None
-    reliefs = {tile: Relief(tile, settings.radius) for tile in tiles if tile.layer}
+    deep = [slab for slab in found if slab not in slabs]
+    reliefs = {tile: Relief(tile, settings.radius) for tile in (*tiles, *deep) if tile.layer}
     scan = None
     if reliefs or geometry.is_cloud:
         # A landing drone ignores the floor's part, so no other part may rely on that one.
@@ -141,8 +143,8 @@ def _piece_jobs(
     is_coarse = margin > _COARSE_MARGIN or (scan and not whole.geometry.is_cloud)
 
     def fit(piece: Geometry, ease: float, progress: Progress) -> _Fitted:
-        effort = Effort(ease, int(300_000 / ease**3), 0, 20_000, growth=0.45, may_stall=True)
-        clearance = Clearance(capped(piece, whole), whole.radius, int(_PIECE_NODES / ease**3), scan)
+        effort = Effort(ease, int(400_000 / ease**4), fewest_inducing=0, hasty=True)
+        clearance = Clearance(capped(piece, whole), whole.radius, int(_PIECE_NODES / ease**4), scan)
         return _fit_one(clearance, settings, effort, progress)
 
     fits = (

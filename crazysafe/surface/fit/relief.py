@@ -23,9 +23,9 @@ from crazysafe.surface.search import Field, climb
 
 _CELL, _RIM = 0.04, 0.08  # metres; the samples reach this much and the radius past a side
 _HIDDEN = 0.6  # metres
-_SAMPLES_PER_M2 = 2000
+_SAMPLES_PER_M2 = 1500
 _COARSENESS = 1.5  # of the first pseudo-inputs, against those of a flat slab
-_AIM = Aim(most=1500, first_judges=20_000, separation=0.35, growth=0.4, may_stall=True)
+_AIM = Aim(most=1500, separation=0.35, hasty=True)
 
 
 def fit_relief(
@@ -36,8 +36,7 @@ def fit_relief(
     count = int(_SAMPLES_PER_M2 * (slab.lengths + 2 * (radius + _RIM)).prod())
     near = np.vstack([relief.points_in_front(count, rng), relief.points_around(count // 4, rng)])
     sets = relief.samples_at(near, scene), relief.behind(count // 10, rng), relief.far_off()
-    order = rng.permutation(sum(len(each.truth) for each in sets))
-    samples = Samples(*(np.concatenate(each)[order] for each in zip(*sets, strict=True)))
+    samples = Samples.joined(*sets).shuffled(rng)
     progress("Sampling", 1.0)
     fit = GreedyFit(
         slab_fit.KERNEL,
@@ -160,7 +159,7 @@ class Relief:
         seen = seen._replace(above=np.maximum(seen.above, -0.7 * seen.truth))
         points = points[~in_view & (truth <= 0.001)]
         hidden = points, *np.outer((-0.02, 0.05, 0.018, np.inf), np.ones(len(points)))
-        return Samples(*map(np.concatenate, zip(seen, hidden, strict=True)))
+        return Samples.joined(seen, hidden)
 
     def hides(self, points: Array) -> np.ndarray:
         """Whether each point lies behind the layer, where h is well below zero."""

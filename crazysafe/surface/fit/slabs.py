@@ -19,6 +19,7 @@ _LEAST_AREA, _LEAST_FLOOR = 3.0, 6.0  # m²
 _NARROWEST_FLOOR, _LOWEST_ROOM, _WIDEST_SOLID = 2.2, 1.8, 3.5  # metres
 _LAYER = 0.06  # the most, in metres, by which a rough surface stands out from its plane
 _SMOOTH, _RELIEF = 0.01, 0.12  # a mesh that is rougher is a scan; a wall of it takes in this much
+_DEEPEST = 0.3  # a scanned wall that is less flat is fitted faster in pieces
 _THICKEST = 0.4  # metres between the two faces of a wall
 _LONGEST = 6.5  # metres along a side of one part
 _UP = np.array([0.0, 0.0, 1.0])
@@ -65,8 +66,7 @@ class Slab:
 
     def tiles(self) -> Iterator["Slab"]:
         """Slabs, each small enough for one GP, that together make up this one."""
-        is_deep = self.layer is not None and self.thickness > 2 * _RELIEF
-        counts = np.ceil(self.lengths / (_LONGEST / 2 if is_deep else _LONGEST)).astype(int)
+        counts = np.ceil(self.lengths / _LONGEST).astype(int)
         sides = self.sides / counts[:, None]
         for index in np.ndindex(*counts):
             yield replace(self, corner=self.corner + np.array(index) @ sides, sides=sides)
@@ -107,6 +107,14 @@ def find_slabs(scene: Geometry, radius: float) -> tuple[list[Slab], Geometry]:
     if bare and slabs[0].lengths.min() < _WIDEST_SOLID:
         return [], scene
     return _share_corners(slabs), rest
+
+
+def without_deep_walls(slabs: list[Slab], rest: Geometry) -> tuple[list[Slab], Geometry]:
+    """Give the faces of a scan's most uneven walls back to the rest."""
+    deep = [slab for slab in slabs[1:] if slab.layer and slab.thickness > _DEEPEST]
+    meshes = (rest, *(slab.layer for slab in deep if slab.layer))
+    rest = soup(np.vstack([each.vertices[each.faces] for each in meshes])) if deep else rest
+    return [slab for slab in slabs if slab not in deep], rest
 
 
 def _share_corners(slabs: list[Slab]) -> list[Slab]:

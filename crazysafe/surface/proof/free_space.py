@@ -29,7 +29,11 @@ def survey(barrier: GpBarrier, clearance: Clearance) -> Survey:
     """Measure the barrier on a grid of its own, which shares no point with the fit."""
     rng = np.random.default_rng(2)
     inflated = padded(clearance.geometry.bounds, clearance.radius)
-    grid = Grid.over(_search_box(barrier, inflated, rng), _SPACING, clearance.most_nodes * 3 // 2)
+    grid = Grid.over(
+        _search_box(barrier, inflated, min(60_000, clearance.most_nodes // 4), rng),
+        _SPACING,
+        clearance.most_nodes * 3 // 2,
+    )
     level = 3 * grid.spacing * barrier.slope
     h = grid.trace(partial(_h_below, barrier, level), barrier.posterior.inputs)
     if not h.min() < 0 < h.max():
@@ -48,11 +52,16 @@ def survey(barrier: GpBarrier, clearance: Clearance) -> Survey:
     def is_blocked(points: Array) -> np.ndarray:
         return _h_below(barrier, level, points) <= 0
 
+    def loss(points: Array) -> Array:
+        values, rows = np.full(len(points), -np.inf), is_blocked(points)
+        values[rows] = clearance.free_space(points[rows]) if rows.any() else 0.0
+        return values
+
     # A passage that h closes altogether has its worst point inside, not on, the surface.
     blocked = blocked[clearance.estimate(blocked) > mean - grid.spacing / 2]
     blocked = blocked[is_blocked(blocked)]
     starts = np.vstack([points, blocked]), np.concatenate([losses, clearance.free_space(blocked)])
-    worst = climb(lambda p: np.where(is_blocked(p), clearance.free_space(p), -np.inf), *starts, rng)
+    worst = climb(loss, *starts, rng)
     return Survey(bounds, mean, max(worst, mean))
 
 
@@ -60,10 +69,10 @@ def _h_below(barrier: GpBarrier, level: float, points: Array) -> Array:
     return in_chunks(lambda chunk: barrier.h_below(chunk, level), points)
 
 
-def _search_box(barrier: GpBarrier, box: Array, rng: np.random.Generator) -> Array:
+def _search_box(barrier: GpBarrier, box: Array, count: int, rng: np.random.Generator) -> Array:
     """Grow the box past every negative h, looking out to where the kernel has died away."""
     farthest = 30 * max(barrier.posterior.kernel.lengths)
-    gaps = np.geomspace(0.02, max(farthest, 1.0), 60_000)
+    gaps = np.geomspace(0.02, max(farthest, 1.0), count)
     negative = gaps[_h_below(barrier, 0.0, around(box, gaps, rng)) < 0]
     return padded(box, 0.04 + 1.5 * negative.max(initial=0.0))
 

@@ -191,7 +191,7 @@ def test_what_is_too_large_is_refused_before_any_fitting():
     with pytest.raises(InputError, match=r"31\.0 m long, and the limit is 30 m"):
         fit_model(join(block((31, 1, 1))), None, progress)
     racks = join(*(block((0.02, 25, 4), (x, 0, 2)) for x in range(12)))
-    with pytest.raises(InputError, match="limit of 200 parts"):
+    with pytest.raises(InputError, match="limit of 300 parts"):
         fit_model(racks, None, progress)
 
 

@@ -31,7 +31,9 @@ def check_models(world: World, unsafe: Status) -> Iterator[Check]:
 def check_floors(world: World, unsafe: Status) -> Iterator[Check]:
     """A floor above the mission's is an obstacle. Over one below it, a landing is a drop."""
     for finding, height in world.floor_mismatches().items():
-        remedy = f"If the drone stands on it, set `floor: {round(height, 2) + 0.0:g}`."
+        remedy = (
+            f"If the drone stands on it, set `floor: {round(height, 2) + 0.0:g}` or `floor: model`."
+        )
         if height > world.mission.floor:
             yield Check("Floor", "warning", f"{finding}, so it is an obstacle", remedy)
         else:

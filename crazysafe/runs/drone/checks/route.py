@@ -16,12 +16,18 @@ _IN_SHADOW = "Move it into the light, add a base station, or set `shadows: allow
 _TIGHT = "has only one base station in view, so the margin will grow, and a shadow is close by"
 
 
+def _floor_remedy(world: World) -> str | None:
+    """A model's floor above the mission's is in the way of every take-off and landing on it."""
+    above = [height for height in world.floor_mismatches().values() if height > world.mission.floor]
+    return f"Set `floor: {round(min(above), 2) + 0.0:g}` or `floor: model`." if above else None
+
+
 def check_start(world: World) -> Check:
     try:
         world.check_start()
     except InputError as error:
-        fix = "Correct `floor`, or move" if world.floor_mismatches() else "Move"
-        remedy = _IN_SHADOW if "shadow" in str(error) else f"{fix} `start` into the open."
+        remedy = _floor_remedy(world) or "Move `start` into the open."
+        remedy = _IN_SHADOW if "shadow" in str(error) else remedy
         return Check("Start", "failed", str(error), remedy)
     if _is_tight(world, np.array(world.mission.start)):
         return Check("Start", "warning", f"the start {_TIGHT}", _IN_SHADOW)
@@ -63,7 +69,8 @@ def check_waypoints(world: World, unsafe: Status) -> list[Check]:
 
 def check_landing_spot(world: World) -> Check:
     mission, name = world.mission, "Landing spot"
-    goal, remedy = world.waypoints[-1], "Move the last waypoint over free floor."
+    goal = world.waypoints[-1]
+    remedy = _floor_remedy(world) or "Move the last waypoint over free floor."
     if world.solids.clearance(goal[None])[0] < 0:
         finding = f"the goal {goal.round(3).tolist()} is in an obstacle, or outside the room"
         return Check(name, "failed", finding, remedy)

@@ -1,0 +1,65 @@
+"""Long work uses all cores, says how long it will take, and can be ended."""
+
+import threading
+from concurrent.futures import CancelledError
+
+import numpy as np
+import pytest
+
+from crazysafe import parallel
+from crazysafe.cli.output import progress_bars
+from crazysafe.progress import Forecast
+from crazysafe.surface.fit import greedy
+from crazysafe.surface.fit.api import fit_model
+from crazysafe.surface.settings import FitSettings
+from tools.furniture import block, join
+
+
+def test_a_fit_is_the_same_on_any_number_of_cores(monkeypatch):
+    monkeypatch.setattr(greedy, "_LARGE", (100, 100))
+    models = []
+    for cores in (1, 3):
+        monkeypatch.setattr(parallel, "count_cores", lambda cores=cores: cores)
+        models.append(fit_model(join(block((0.05, 0.02, 0.01))), FitSettings(0.02, inducing=180)))
+    (one,), (three,) = (model.parts for model in models)
+    assert np.array_equal(one.posterior.weights, three.posterior.weights)
+    assert (one.offset, models[0].audit) == (three.offset, models[1].audit)
+
+
+def test_an_interrupt_ends_the_work_in_the_threads():
+    began, ended = threading.Event(), threading.Event()
+
+    def work(item):
+        began.set()
+        with pytest.raises(CancelledError):
+            parallel.map_on_cores(lambda _: ended.wait(0.01), range(1000))
+        ended.set()
+
+    def interrupt():
+        if began.is_set():
+            raise KeyboardInterrupt
+
+    with pytest.raises(KeyboardInterrupt):
+        parallel.map_on_cores(work, [0], interrupt)
+    assert ended.wait(20)
+
+
+def test_a_forecast_comes_early_and_then_rarely():
+    now, lines = [0.0], []
+    forecast = Forecast(lines.append, lambda: now[0])
+    for second in range(301):
+        now[0] = second
+        forecast("Fitting", second / 300)
+    assert lines[0] == "Fitting: 1% done, about 5 min left"
+    assert lines[-1] == "Fitting: 91% done, about 28 s left" and len(lines) < 15
+
+
+def test_redirected_output_gets_the_forecast(capfd, monkeypatch):
+    for name in ("FORCE_COLOR", "TTY_COMPATIBLE"):
+        monkeypatch.delenv(name, raising=False)
+    times = iter([0, 0, 10])
+    monkeypatch.setattr("crazysafe.cli.output.Forecast", lambda say: Forecast(say, times.__next__))
+    with progress_bars() as progress:
+        progress("Flying", 0.0)
+        progress("Flying", 0.25)
+    assert capfd.readouterr() == ("", "Flying: 25% done, about 30 s left\n")
