@@ -4,7 +4,8 @@
     python tools/bench_fit.py --units cm --up y MESH...    # your own meshes
 
 Each fit is timed against libigl baking a 1 cm grid of distances out to 0.3 m around the shape;
---no-grid leaves that out, for rooms and clouds. The exit status is 1 if a built-in shape misses a target.
+--no-grid leaves that out, for rooms and clouds.
+The exit status is 1 if a built-in shape misses a target.
 """
 
 import argparse

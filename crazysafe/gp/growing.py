@@ -18,7 +18,7 @@ from crazysafe.gp.triangular import inverse_factor
 from crazysafe.parallel import map_on_cores
 
 _PANEL, _BLOCK = 384, 512  # the most pseudo-inputs, and the most samples, in one task
-_RENEW = 1.6  # the growth in pseudo-inputs after which a large fit renews D
+_RENEW = 1.25  # the growth in pseudo-inputs after which a large fit renews D
 
 
 class GrowingFitc:

@@ -10,7 +10,7 @@ from scipy.spatial import KDTree
 from crazysafe.arrays import Array, Indices
 from crazysafe.gp.growing import GrowingFitc
 from crazysafe.gp.kernels import Kernel
-from crazysafe.gp.posterior import Posterior, exact
+from crazysafe.gp.posterior import Posterior, exact, fitc
 from crazysafe.parallel import in_chunks
 from crazysafe.progress import Progress
 from crazysafe.surface.search import highest
@@ -18,6 +18,7 @@ from crazysafe.surface.search import highest
 # Without haste and with it: the samples that judge the fit until it is nearly good enough for them;
 # the pseudo-inputs added in a round, as a share of those there are; and `GrowingFitc`'s `large`.
 _FIRST_JUDGES, _GROWTH, _LARGE = (100_000, 15_000), (0.3, 0.42), (600, 200)
+_MOST_KEPT = 3500  # pseudo-inputs; with more, what `GrowingFitc` keeps would pass half a gigabyte
 _SEPARATION = 0.07  # metres
 _TRAINING_PER_CENTRE, _SUSPECTS = 6, 500
 _LITTLE, _NEARLY = 0.05, 1.25  # a share of the pseudo-inputs, and a factor on the limits
@@ -131,6 +132,10 @@ class GreedyFit:
             return exact(
                 self._kernel, self._prior_mean, self._centres, targets, self._variances(rows)
             )
+        if len(self._centres) > _MOST_KEPT:
+            self._fitc = GrowingFitc(self._kernel, self._prior_mean, 0)  # frees the old one
+            data = self.samples.points[rows], targets, self._variances(rows)
+            return fitc(self._kernel, self._prior_mean, self._centres, *data)
         self._fitc.add(centres, self.samples.points[new], self._variances(new))
         return self._fitc.solve(targets)
 

@@ -35,6 +35,7 @@ MAX_EXTENT = 30.0
 MAX_PARTS = 300
 
 _SINGLE_CELLS, _SINGLE_SIDE = 260, 3.0  # past these, parts are much faster than one GP
+_THIN_CELLS, _THIN_VOLUME, _THIN_EASE = 170, 0.01, 1.25  # m³ of pockets; the ease that one GP gets
 _EASE_FROM, _MOST_EASE = 500, 1.5  # past this many cells, the limits widen as the square root
 _COARSE_MARGIN, _COARSE_LOSS = 0.05, 0.039  # metres; for scans that are themselves centimetres off
 _COARSE_EASE, _SECOND_EASE = 1.65, 1.35
@@ -82,7 +83,7 @@ def fit_parts(geometry: Geometry, settings: FitSettings, progress: Progress) -> 
             "if it is a solid, never start the robot inside it"
         )
 
-    if one_gp or not (slabs or _is_large(rest)):
+    if one_gp or not (slabs or _is_large(rest) or _is_wide_and_thin(clearance)):
         barrier, audit = _fit_one(clearance, settings, Effort(), progress)
         return Model((barrier,), geometry, settings, replace(audit, coverage=coverage))
     pieces = list(islice(split(rest), MAX_PARTS + 1))
@@ -118,6 +119,11 @@ def _is_large(geometry: Geometry) -> bool:
     return bool(geometry.extents.max() > _SINGLE_SIDE or _area(geometry) > _SINGLE_CELLS)
 
 
+def _is_wide_and_thin(clearance: Clearance) -> bool:
+    """As a table is. h has to turn within a sheet, which takes far more pseudo-inputs."""
+    return clearance.pocket_volume < _THIN_VOLUME and _area(clearance.geometry) > _THIN_CELLS
+
+
 def _fit_one(
     clearance: Clearance, settings: FitSettings, effort: Effort, progress: Progress
 ) -> _Fitted:
@@ -140,6 +146,8 @@ def _piece_jobs(
 ) -> list[_Job]:
     areas = [_area(piece) for piece in pieces]
     ease = float(np.clip(np.sqrt(sum(areas) / _EASE_FROM), 1.0, _MOST_EASE))
+    if _area(whole.geometry) <= _SINGLE_CELLS and _is_wide_and_thin(whole):
+        ease = _THIN_EASE
     is_coarse = margin > _COARSE_MARGIN or (scan and not whole.geometry.is_cloud)
 
     def fit(piece: Geometry, ease: float, progress: Progress) -> _Fitted:

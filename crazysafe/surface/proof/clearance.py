@@ -47,6 +47,8 @@ class Clearance:
         self.has_room = bool(rooms.any())
         """Whether a sealed space stays free."""
         self._pockets = solid & passable
+        self.pocket_volume = float(self._pockets.sum()) * spacing**3
+        """In m³."""
         self._depth = ndimage.distance_transform_edt(solid, sampling=spacing)
         self._at_nodes = self._fill_pockets(distance - radius, self._depth).ravel()
 

@@ -140,6 +140,12 @@ def test_pieces_hold_all_of_a_room_and_nothing_else(cloud):
     assert np.all(rest.extents > 1.9)
 
 
+@pytest.mark.parametrize(("thickness", "is_split"), [(0.03, True), (0.3, False)])
+def test_a_wide_sheet_is_fitted_in_parts_and_a_solid_whole(thickness, is_split):
+    top = join(block((2.4, 1.7, thickness)))
+    assert parts._is_wide_and_thin(Clearance(top, RADIUS, 100_000)) == is_split
+
+
 def test_a_long_wire_is_cut_though_it_has_no_area():
     wire = Geometry(np.array([[0, 0, 0], [9.0, 1, 0]]), np.array([[0, 1, 1]]))
     assert max(piece.extents.max() for piece in pieces.split(wire)) <= 2.5
