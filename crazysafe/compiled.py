@@ -2,7 +2,11 @@
 
 from typing import Any
 
-IN_PLACE: dict[str, Any] = {"cache": True, "_nrt": False}
+from numba.core.cpu import CPUTargetOptions
+
+_UNCOUNTED = {"_nrt": False} if hasattr(CPUTargetOptions, "_nrt") else {}  # it is not public
+
+IN_PLACE: dict[str, Any] = {"cache": True, **_UNCOUNTED}
 """For a function that writes into its arguments, and neither makes nor returns an array.
 
 It then counts no references to them, which in a short function costs more than the arithmetic.
