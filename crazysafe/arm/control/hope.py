@@ -3,7 +3,7 @@
 import math
 from collections.abc import Generator, Iterable
 from contextlib import suppress
-from itertools import pairwise
+from itertools import compress, pairwise
 
 import numpy as np
 
@@ -65,15 +65,9 @@ class Hope:
             self._cost, self.is_sure = self._judge(self.route, is_checked=True)
         if not self.is_sure:
             yield from self.consider([(yield from self._bent())])
-        rooms, self._renewals = self._known.room(self.goals), self._renewals + 1
-        if (
-            not self.is_sure
-            and self._renewals % _SURE_EVERY == 0
-            and (sure := [g for g, r in zip(self.goals, rooms, strict=True) if r >= 0])
-        ):
-            with suppress(NoRoute):
-                search = Search(self._known, q, sure, self._rng, _SURE_SPARE + self.spare)
-                self.route, self.is_sure = (yield from search.run(0, _SURE_WAVES)), True
+        self._renewals += 1
+        if not self.is_sure and self._renewals % _SURE_EVERY == 0:
+            yield from self._search_known_space(q)
 
     def consider(self, routes: Iterable[Route]) -> Generator[None, None, None]:
         """Take the best of these, if it is better."""
@@ -91,13 +85,16 @@ class Hope:
         """Postures on a route, a few centimetres apart."""
         lines = [np.array(route[:1])]
         for start, end in pairwise(route):
-            count = math.ceil(
-                np.linalg.norm((end - start) * self._robot.levers) / _RESOLUTION - 0.2
-            )
-            lines.append(
-                start + np.arange(1, max(count, 1) + 1)[:, None] / max(count, 1) * (end - start)
-            )
+            length = np.linalg.norm((end - start) * self._robot.levers)
+            count = max(math.ceil(length / _RESOLUTION - 0.2), 1)  # a stretched band is not split
+            lines.append(start + np.arange(1, count + 1)[:, None] / count * (end - start))
         return np.vstack(lines)
+
+    def _search_known_space(self, q: Array) -> Generator[None, None, None]:
+        if goals := list(compress(self.goals, self._known.room(self.goals) >= 0)):
+            with suppress(NoRoute):
+                search = Search(self._known, q, goals, self._rng, _SURE_SPARE + self.spare)
+                self.route, self.is_sure = (yield from search.run(0, _SURE_WAVES)), True
 
     def _bent(self) -> Generator[None, None, Route]:
         """The route as an elastic band, which unseen space pushes aside."""

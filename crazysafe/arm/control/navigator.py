@@ -91,7 +91,7 @@ class Navigator:
     def _run(self, gaze: Gaze | None) -> Commands:
         if gaze:
             yield from self._scout(gaze)
-        yield from self._track(self._is_blind)
+        yield from self._track(may_look=True)
         try:
             while self._miss() > self._course.tolerance:
                 yield from self._go_round()
@@ -122,7 +122,7 @@ class Navigator:
             yield gaze.travel(pose, jacobian, reference.track(time, pose))
             time += PERIOD
 
-    def _track(self, gives_up: Callable[[], bool] = bool) -> Commands:
+    def _track(self, may_look: bool = False) -> Commands:
         """Follow a straight reference from here, to the goal or into a stall."""
         self.phase, (goal, speed, tolerance, _) = "tracking", self._course
         reference = Reference(self._kinematics.link_pose(self._q), goal, speed)
@@ -131,7 +131,9 @@ class Navigator:
             pose, jacobian = self._kinematics.tip_motion(self._q)
             miss = math.hypot(*goal.error(pose))
             arrived = miss <= tolerance / 2 and np.abs(self._velocity).max() < _AT_REST
-            if arrived or (stalled(miss) and time >= reference.duration) or gives_up():
+            if arrived or (stalled(miss) and time >= reference.duration):
+                return
+            if may_look and self._is_blind():
                 return
             self.reference = reference.at(time)[0].position
             yield joint_velocity(jacobian, reference.track(time, pose))
@@ -161,9 +163,8 @@ class Navigator:
         else:
             route = yield from self._think(self._search)
         self.phase = "detour"
-        if (
-            yield from self._follow(route, _AT_REST / 10)
-        ) and self._miss() > self._course.tolerance / 2:
+        has_followed = yield from self._follow(route, _AT_REST / 10)
+        if has_followed and self._miss() > self._course.tolerance / 2:
             yield from self._track()
 
     def _search(self) -> Generator[None, None, list[Array]]:
@@ -177,7 +178,7 @@ class Navigator:
             plan = yield from self._think(lambda: explorer.plan([*self._trail, self._q]))
             if plan.arrives:
                 return plan.route
-            self.phase, self.looks = "looking", self.looks + 1
+            self.phase, self.looks = "looking", explorer.looks
             yield from self._follow(plan.route, _LOOKED / self._robot.levers)
 
     def _think(
