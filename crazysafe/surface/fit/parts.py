@@ -39,6 +39,7 @@ _THIN_CELLS, _THIN_VOLUME, _THIN_EASE = 170, 0.01, 1.25  # m³ of pockets; the e
 _EASE_FROM, _MOST_EASE = 500, 1.5  # past this many cells, the limits widen as the square root
 _COARSE_MARGIN, _COARSE_LOSS = 0.05, 0.039  # metres; for scans that are themselves centimetres off
 _COARSE_EASE, _SECOND_EASE = 1.65, 1.35
+_VAST_CELLS, _VAST_EASE = 5000, 2.1  # for a large cloud with such a margin
 _PIECE_NODES = 600_000
 _CLOSED_SLABS = 6
 _STAGES = {
@@ -151,10 +152,15 @@ def _piece_jobs(
     is_coarse = margin > _COARSE_MARGIN or (scan and not whole.geometry.is_cloud)
 
     def fit(piece: Geometry, ease: float, progress: Progress) -> _Fitted:
-        effort = Effort(ease, int(400_000 / ease**4), fewest_inducing=0, hasty=True)
-        clearance = Clearance(capped(piece, whole), whole.radius, int(_PIECE_NODES / ease**4), scan)
+        thinning = min(ease, _COARSE_EASE) ** 4
+        effort = Effort(ease, int(400_000 / thinning), fewest_inducing=0, hasty=True)
+        clearance = Clearance(
+            capped(piece, whole), whole.radius, int(_PIECE_NODES / thinning), scan
+        )
         return _fit_one(clearance, settings, effort, progress)
 
+    if margin > _COARSE_MARGIN and sum(areas) > _VAST_CELLS:
+        is_coarse, ease = False, _VAST_EASE
     fits = (
         partial(_fit_coarsely, partial(fit, piece)) if is_coarse else partial(fit, piece, ease)
         for piece in pieces
