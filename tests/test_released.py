@@ -39,14 +39,15 @@ PARAMETERS = {
     "Model.jet": "self point",
     "Model.save": "self path",
     "fit": "geometry units up height on_floor radius recipe kernel inducing full samples "
-    "sample_offset variance_weight iterations progress",
+    "sample_offset variance_weight iterations progress crop drop_strays columns",
 }
 FLAGS = {
     "arm": "--no-filter --full --log --json",
     "campaign": "--flights --seed --replay --log --no-filter --json --search",
     "check": "--uri --json",
     "fit": "--output -o --units --up --height --on-floor --radius --recipe --kernel --inducing "
-    "--full --samples --sample-offset --variance-weight --iterations --json",
+    "--full --samples --sample-offset --variance-weight --iterations --json --crop "
+    "--drop-strays --columns",
     "fly": "--sim --uri --no-filter --yes --allow-unsafe --seed --log --json",
     "guard": "--serve --sim --uri --no-filter --yes --allow-unsafe --patience --seed --log --json",
     "gui": "",
@@ -75,7 +76,7 @@ KEYS = {  # those of `register` and `scan` need a drone, and are held by their o
     "failures.seed failures.contact failures.aborted",
     ("fit", "wedge.obj", "-o", "m.npz", "--inducing", 40): "audit inducing extents_m radius_m "
     "exposed mean_loss_m worst_loss_m covers parts coverage.margin_m coverage.shadow_m "
-    "coverage.hollow_m3 coverage.slabs",
+    "coverage.hollow_m3 coverage.slabs floor_m",
     ("surface", STORED / "model.npz"): "chamfer_m",
 }
 
