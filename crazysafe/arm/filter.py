@@ -13,6 +13,7 @@ from numpy.typing import ArrayLike
 
 from crazysafe.arm.control.surroundings import Surroundings
 from crazysafe.arm.model.guarded import Guarded
+from crazysafe.arm.model.kinematics import along_line
 from crazysafe.arm.model.robot import load_robot
 from crazysafe.arm.proof import proved_for
 from crazysafe.arrays import Array, as_floats
@@ -61,8 +62,8 @@ class ArmFilter:
             held at 0.
         table: The z of a plane that no link may pass, m; or None.
         margin: The clearance to keep from h = 0, m.
-        delay: From a measurement until the arm follows the command that answers it, s. Include the
-            time constant of the velocity controller.
+        delay: The most from a measurement until the arm follows the command that answers it, s.
+            Include the time constant of the velocity controller.
         period: The time between calls, s.
         max_acceleration: One value, or one for each joint; rad/s² or m/s². Commands never change
             faster, and the arm must be able to brake that hard.
@@ -122,10 +123,10 @@ class ArmFilter:
         )
         self._guard = VelocityFilter(conditions, limits, period, gain, self._room_along)
         self._predictor = Predictor(len(self.joints), delay, period)
-        # So that no tick has to compile or load.
-        VelocityFilter(conditions, limits, period, gain, self._room_along).filter(
-            *kinematics.sample(2)
-        )
+        rehearsal = VelocityFilter(conditions, limits, period, gain, self._room_along)
+        rehearsal.filter(
+            kinematics.sample(2), kinematics.velocity
+        )  # so that no tick has to compile
 
     def filter(self, q: ArrayLike, nominal_velocity: ArrayLike) -> ArmDecision:
         """Take one tick's measurement and nominal command, and decide what to apply.
@@ -167,10 +168,10 @@ class ArmFilter:
             )
         return array
 
-    def _room_along(self, start: Array, end: Array) -> float:
-        count = max(math.ceil(self._robot.sweep(start, end) / _RESOLUTION), 1)
-        line = start + np.arange(1, count + 1)[:, None] / count * (end - start)
-        return float(self._surroundings.room(line).min())
+    def _room_along(self, starts: Array, ends: Array) -> float:
+        count = max(math.ceil(self._robot.sweep(starts[0], ends[0]) / _RESOLUTION), 1)
+        lines = along_line(starts, ends, count).reshape(-1, len(self.joints))
+        return float(self._surroundings.room(lines).min())
 
 
 def _path(written: str | os.PathLike[str]) -> Path:

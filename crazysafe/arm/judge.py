@@ -82,14 +82,12 @@ class Judge:
         """Whether no obstacle reaches more than a few millimetres into a box, shape (2, 3)."""
         for mesh, pose in self._meshes:
             around = pose.box_around(mesh.bounds)
-            low, high = (
-                np.maximum(box[0], around[0] - _GRAIN),
-                np.minimum(box[1], around[1] + _GRAIN),
-            )
-            centres, half = ((low + high) / 2)[None], (high - low) / 2 - _GRAIN
+            low = np.maximum(box[0] + _GRAIN, around[0] - _GRAIN)
+            high = np.minimum(box[1] - _GRAIN, around[1] + _GRAIN)
+            centres, half = ((low + high) / 2)[None], (high - low) / 2
             while len(centres) and half.min() > 0:
                 distances = mesh.distance(pose.to_local(centres))
-                if distances.min() < half.min() + _GRAIN:
+                if distances.min() < half.min() + _GRAIN / 2:
                     return False
                 centres, step = centres[distances < np.linalg.norm(half)], np.zeros(3)
                 step[half.argmax()] = half.max() / 2

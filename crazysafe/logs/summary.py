@@ -42,11 +42,14 @@ def summary_rows(summary: Mapping[str, Any]) -> dict[str, str]:
             rows[label] = pattern.format(*values)
     if "Closest approach" in rows and summary.get("closest_link"):
         rows["Closest approach"] += f", by {summary['closest_link']}"
-    for label in {"Contact", "Closest approach"} & rows.keys():
-        rows[label] += " (the tubes', not the real links')" * (
-            summary.get("clearance_of") == "tubes"
-        )
-    if "Closest approach" in rows and summary.get("contact", False) is None:
+    if summary.get("clearance_of") == "tubes":
+        for label in {"Contact", "Closest approach"} & rows.keys():
+            rows[label] += " (the tubes', not the real links')"
+    if (
+        "Closest approach" in rows
+        and summary.get("contact", False) is None
+        and "tip" not in summary
+    ):
         rows["Closest approach"] += ", where it was measured"
     if isinstance(listed := summary.get("interventions"), list):
         rows["Stepped in"] = _stepped_in(listed)

@@ -10,6 +10,7 @@ from crazysafe.arm.judge import Judge
 
 GEN3, START = "shipped:gen3.urdf", np.array([1.4, 0.6, 0, 1.5, 0, 1, 0])
 SWING, FOLD = np.array([-1.3, 0, 0, 0, 0, 0, 0]), np.array([0, -0.5, 0, 1.3, 0, 1.2, 0])
+HOSTILE = np.repeat(np.random.default_rng(0).normal(SWING / 2, 2, (12, 7)), 50, axis=0)
 
 
 @pytest.fixture(scope="module")
@@ -54,8 +55,7 @@ def test_a_lagging_arm_at_full_speed_is_stopped_in_time(obstacle, closest, nomin
 
 
 def test_hostile_commands_touch_nothing_and_keep_the_joint_limits(gen3, obstacle, closest):
-    nominals = np.repeat(np.random.default_rng(0).normal(SWING / 2, 2, (12, 7)), 50, axis=0)
-    postures = drive(crazysafe.ArmFilter(GEN3, obstacle, delay=0.1), nominals)[0]
+    postures = drive(crazysafe.ArmFilter(GEN3, obstacle, delay=0.1), HOSTILE)[0]
     assert closest(postures) > 0
     assert (np.abs(postures) <= gen3.kinematics.upper + 1e-3).all()
 
@@ -64,6 +64,28 @@ def test_hostile_commands_touch_nothing_and_keep_the_joint_limits(gen3, obstacle
 def test_a_long_delay_must_be_stated(obstacle, closest, stated):
     guard = crazysafe.ArmFilter(GEN3, obstacle, delay=0.4 * stated)
     assert (closest(drive(guard, [SWING] * 120, delay=0.36, lag=0.04)[0]) > 0) == stated
+
+
+def test_a_delay_that_is_far_shorter_than_stated_is_safe_too(obstacle, closest):
+    guard = crazysafe.ArmFilter(GEN3, obstacle, delay=0.4)
+    assert closest(drive(guard, HOSTILE, delay=0, lag=0.02)[0]) > 0
+
+
+def test_a_sluggish_velocity_controller_does_not_overshoot(obstacle, closest):
+    guard = crazysafe.ArmFilter(GEN3, obstacle, delay=0.5)
+    assert closest(drive(guard, [[0, 1.3, 0, 0, 0, 0, 0]] * 200, delay=0, lag=0.5)[0]) > 0.005
+
+
+@pytest.mark.parametrize("checked", [True, False])
+def test_the_way_to_a_stop_is_checked_beyond_the_rows(monkeypatch, obstacle, closest, checked):
+    """With weak brakes, an arm that swings right round must slow down long before the chair."""
+    if not checked:
+        monkeypatch.setattr(crazysafe.ArmFilter, "_room_along", lambda *_: 1.0)
+    guard = crazysafe.ArmFilter(GEN3, obstacle, delay=0, max_acceleration=0.3)
+    postures = [START + 3.5 * np.eye(7)[0]]
+    for _ in range(330):
+        postures.append(postures[-1] + 0.02 * guard.filter(postures[-1], SWING).velocity)
+    assert (closest(postures) > 0) == checked
 
 
 @pytest.mark.parametrize(("stated", "is_clear"), [(0.7, True), (1000, False)])

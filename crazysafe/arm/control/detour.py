@@ -11,6 +11,7 @@ import math
 from collections.abc import Generator
 from functools import partial
 from itertools import islice
+from typing import NamedTuple
 
 import numpy as np
 from scipy.spatial.distance import cdist
@@ -60,6 +61,16 @@ class _Tree:
             path.append(self.nodes[index])
             index = self._parents[index]
         return path
+
+
+class _Trial(NamedTuple):
+    """A slide from a node of a tree."""
+
+    tree: _Tree
+    root: int
+    aim: Array
+    rest: list[Array]
+    """If the aim is a node of the other tree, the way from there to its root."""
 
 
 def free_goals(
@@ -143,33 +154,30 @@ class Search:
     def _squeeze(
         self, outward: _Tree, inward: _Tree, waves: int
     ) -> Generator[None, None, list[Array]]:
-        """In each wave, half of the slides head for the other tree, and half for anywhere."""
-        trees, levers, half = (outward, inward), self._robot.levers, _SLIDES // 2
         for _ in range(waves):
-            roots, aims = [], []
-            for tree, other in (trees, trees[::-1]):
-                around = self._ends[self._rng.integers(len(self._ends), size=_SLIDES)]
-                far = self._robot.kinematics.random_joints(self._rng, around)
-                far[:half] = other.nodes[self._rng.integers(len(other.nodes), size=half)]
-                roots.append(cdist(far * levers, tree.nodes * levers).argmin(axis=1))
-                roots[-1][1::2] = self._rng.integers(len(tree.nodes), size=half)
-                joins = cdist(tree.nodes[roots[-1][:half]] * levers, other.nodes * levers).argmin(
-                    axis=1
-                )
-                aims.append((joins, np.vstack((other.nodes[joins], far[half:]))))
-            starts = np.vstack([tree.nodes[rows] for tree, rows in zip(trees, roots, strict=True)])
-            ends = np.vstack([each[1] for each in aims])
-            paths = yield from slide(self._surroundings, starts, partial(np.subtract, ends))
-            for number, path in enumerate(paths.swapaxes(0, 1)):
-                side, row = divmod(number, _SLIDES)
-                if row < half and np.linalg.norm((path[-1] - ends[number]) * levers) < _JOINED:
-                    here, there = (
-                        trees[side].to_root(roots[side][row]),
-                        trees[1 - side].to_root(aims[side][0][row]),
-                    )
-                    return [*here[::-1], *path[1:], *there][:: -1 if side else 1]
-                trees[side].extend(path, roots[side][row])
+            trials = self._trials(outward, inward) + self._trials(inward, outward)
+            starts = np.array([each.tree.nodes[each.root] for each in trials])
+            wish = partial(np.subtract, np.array([each.aim for each in trials]))
+            paths = yield from slide(self._surroundings, starts, wish)
+            for (tree, root, aim, rest), path in zip(trials, paths.swapaxes(0, 1), strict=True):
+                if rest and np.linalg.norm((path[-1] - aim) * self._robot.levers) < _JOINED:
+                    route = [*reversed(tree.to_root(root)), *path[1:], *rest]
+                    return route if tree is outward else route[::-1]
+                tree.extend(path, root)
         return []
+
+    def _trials(self, tree: _Tree, other: _Tree) -> list[_Trial]:
+        """Half of them head for the other tree, and half for anywhere."""
+        rng, levers, half = self._rng, self._robot.levers, _SLIDES // 2
+        around = self._ends[rng.integers(len(self._ends), size=_SLIDES)]
+        aims = self._robot.kinematics.random_joints(rng, around)
+        aims[:half] = other.nodes[rng.integers(len(other.nodes), size=half)]
+        roots = cdist(aims * levers, tree.nodes * levers).argmin(axis=1)
+        roots[1::2] = rng.integers(len(tree.nodes), size=half)
+        joins = cdist(tree.nodes[roots[:half]] * levers, other.nodes * levers).argmin(axis=1)
+        aims[:half] = other.nodes[joins]
+        rests = [other.to_root(join) for join in joins] + [[]] * half
+        return [_Trial(tree, *each) for each in zip(roots, aims, rests, strict=True)]
 
     def _grow(self, tree: _Tree, aim: Array, stride: float) -> Generator[None, None, bool]:
         parent = tree.nearest(aim)

@@ -12,6 +12,7 @@ from crazysafe.arm.control.inverse import unwound
 from crazysafe.arm.control.reference import Target
 from crazysafe.arm.control.slides import slide
 from crazysafe.arm.control.surroundings import THIN_MARGIN, Surroundings
+from crazysafe.arm.model.kinematics import along_line
 from crazysafe.arm.sensing.space import Space
 from crazysafe.arrays import Array
 
@@ -87,7 +88,7 @@ class Hope:
         for start, end in pairwise(route):
             length = np.linalg.norm((end - start) * self._robot.levers)
             count = max(math.ceil(length / _RESOLUTION - 0.2), 1)  # a stretched band is not split
-            lines.append(start + np.arange(1, count + 1)[:, None] / count * (end - start))
+            lines.append(along_line(start, end, count))
         return np.vstack(lines)
 
     def _search_known_space(self, q: Array) -> Generator[None, None, None]:

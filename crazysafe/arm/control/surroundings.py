@@ -59,7 +59,7 @@ class Surroundings:
 
     def conditions(self, q: Array) -> Conditions:
         """For the filter: each barrier at each of its points, and the links near each other."""
-        return self._linearise(q[None], self._above, _REACH, _OWN_REACH)[1]
+        return self._linearise(np.atleast_2d(q), self._above, _REACH, _OWN_REACH)[1]
 
     def close_conditions(self, postures: Array, within: float) -> tuple[Indices, Conditions]:
         """For planning: those with less room than `within`, each with its posture's index."""

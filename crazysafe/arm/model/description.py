@@ -119,7 +119,8 @@ class Description:
         """The last bare frame with a tool's name among those that are fixed to `link`."""
         body = [link]
         for joint in self.joints:
-            body += [joint.child] * (joint.kind == "fixed" and joint.parent in body)
+            if joint.kind == "fixed" and joint.parent in body:
+                body.append(joint.child)
         frames = [name for name in body[1:] if self.links[name] == Link() and _TOOL.search(name)]
         return frames[-1] if frames else None
 

@@ -129,6 +129,11 @@ class Kinematics:
         return frames.Bodies(*map(np.array, zip(*rows, strict=True)))
 
 
+def along_line(start: Array, end: Array, count: int) -> Array:
+    """`count` evenly spaced postures after `start`, the last at `end`, along a new first axis."""
+    return start + np.multiply.outer(np.arange(1, count + 1) / count, end - start)
+
+
 def _driven_joints(description: Description, tip: str) -> list[Joint]:
     by_name = {joint.name: joint for joint in description.joints}
     moving = [joint for joint in description.chain(tip) if joint.kind != "fixed"]

@@ -55,8 +55,12 @@ class OwnLinks:
             bodies = frozenset(points.bodies[[one.start, other.start]].tolist())
             names = frozenset((links[one.start], links[other.start]))
             if len(bodies) == 2 and bodies not in joined and names not in exempt:
-                touching = self._touching[one, other]
-                pairs += [(a, b)] * _can_touch(world[:, one], world[:, other], touching)
+                allowed = _allowed_overlaps(
+                    world[:, one], world[:, other], self._touching[one, other]
+                )
+                if allowed is not None:
+                    self._touching[one, other] -= allowed
+                    pairs.append((a, b))
         self._radii, self._pairs = radii, np.array(pairs, dtype=np.int64).reshape(-1, 2)
         # Far links are passed over by a ball about one of their spheres that holds all the others.
         reaches = [(cdist(world[0, s], world[0, s]) + radii[s]).max(axis=1) for s in spans]
@@ -74,24 +78,25 @@ class OwnLinks:
         return Gaps(*_near(centres, *tables, within))
 
 
-def _can_touch(first: Array, second: Array, touching: Array) -> bool:
-    """For two links' centres in many postures. If they are built close, `touching` is lessened."""
+def _allowed_overlaps(first: Array, second: Array, touching: Array) -> Array | None:
+    """From two links' centres in many postures; None if with those overlaps they never touch."""
+    allowed = np.zeros_like(touching)
 
     def gaps(count: int) -> tuple[Array, Array]:
         """Of each sphere of the one link, and of the other, in so many postures."""
-        tables = (cdist(first[p], second[p]) - touching for p in range(count))
+        tables = (cdist(first[p], second[p]) - touching + allowed for p in range(count))
         ours, theirs = zip(
             *((table.min(axis=1), table.min(axis=0)) for table in tables), strict=True
         )
         return np.array(ours), np.array(theirs)
 
     if np.median(gaps(_FEW)[0].min(axis=1)) > _BUILT_CLOSE:
-        return True
+        return allowed
     ours, theirs = gaps(_MANY)
     usual = np.percentile(least := ours.min(axis=1), _TOUCHING) - 1e-9
     meeting = np.ix_(*((each[least >= usual] < _CLOSE).any(axis=0) for each in (ours, theirs)))
-    touching[meeting] -= max(_OVERHANGS, 1.1 * _CLOSE - usual)
-    return bool(gaps(_MANY)[0].min() < _CLOSE)
+    allowed[meeting] = max(_OVERHANGS, 1.1 * _CLOSE - usual)
+    return allowed if gaps(_MANY)[0].min() < _CLOSE else None
 
 
 @njit(cache=True)

@@ -9,7 +9,7 @@ from typing import Literal
 import numpy as np
 
 from crazysafe.arm.model.cover import points_in
-from crazysafe.arm.model.kinematics import Kinematics, Points
+from crazysafe.arm.model.kinematics import Kinematics, Points, along_line
 from crazysafe.arm.model.link_spheres import (
     MAX_SPHERES,
     REMEDY,
@@ -67,8 +67,7 @@ class Robot:
 
     def sweep(self, start: Array, end: Array) -> float:
         """About the longest path that a sphere takes on a straight line in joint space, m."""
-        pieces = 1 + int(math.dist(start, end))
-        line = start + np.arange(pieces + 1)[:, None] / pieces * (end - start)
+        line = np.vstack((start, along_line(start, end, 1 + int(math.dist(start, end)))))
         stops = self.kinematics.place(line, self.points).points
         return float(np.sqrt(np.square(stops[1:] - stops[:-1]).sum(axis=2).max(axis=1)).sum())
 
@@ -86,6 +85,13 @@ class Robot:
             return None
         points = points_in(self._tubes.surfaces[link, row], self.spheres[link][row], spacing)
         return self.kinematics.points([link] * len(points), points)
+
+    def looseness(self, link: str) -> float:
+        """How far a link's spheres may well stand out of it, m."""
+        if self._tubes:
+            return math.inf
+        solids = self.kinematics.description.links[link].solids
+        return 0.005 if all(solid.kind == "sphere" for solid in solids) else 0.03
 
     def bare_links(self) -> list[str]:
         """Links whose shape the spheres may not cover: visible ones, or all there is of a body."""

@@ -12,6 +12,7 @@ from threadpoolctl import threadpool_limits
 from crazysafe.arm.control.loop import Step, steps
 from crazysafe.arm.control.navigator import Navigator
 from crazysafe.arm.judge import NO_GAP, Gap
+from crazysafe.arm.model.kinematics import along_line
 from crazysafe.arrays import Array
 from crazysafe.constants import PERIOD
 from crazysafe.logs.format import Event, Row
@@ -28,8 +29,8 @@ _JUDGED_EVERY = 0.005  # m of a sphere's path, where it is that close to an obst
 @dataclass(frozen=True)
 class ArmSummary:
     goal_reached: bool
-    contact: bool
-    """With an obstacle, the table or itself."""
+    contact: bool | None
+    """With an obstacle, the table or itself; None if two links' spheres overlap from the start."""
     min_clearance_m: float
     """From the spheres that cover the links to the obstacles' true geometry."""
     closest_link: str
@@ -128,8 +129,8 @@ class _Run:
         if 0 < gap.clearance < 0.05:  # a graze could fall between two steps
             end = step.q + PERIOD * step.correction.velocity
             count = math.ceil(self._world.robot.sweep(step.q, end) / _JUDGED_EVERY)
-            for number in range(1, count):
-                self._judge_posture(step.q + number / count * (end - step.q))
+            for q in along_line(step.q, end, max(count, 1))[:-1]:
+                self._judge_posture(q)
         return gap.clearance
 
     def _judge_posture(self, q: Array) -> Gap:
@@ -160,7 +161,7 @@ class _Run:
         compute, query, train = self._times.values()
         return ArmSummary(
             goal_reached=navigator.reached,
-            contact=bool(self._touched),
+            contact=True if self._touched else None if self._own_contact else False,
             min_clearance_m=self._closest.clearance,
             closest_link=self._closest.link,
             min_h=self._least_h,

@@ -32,9 +32,6 @@ from crazysafe.safety.scene import Scene
 from crazysafe.surface.model import Model
 from crazysafe.text import naming
 
-_SHALLOW = 0.01
-"""Spheres stand out of their links, so at the start two may overlap by this much, m."""
-
 
 @dataclass(frozen=True)
 class ArmWorld(LoadedArmMission):
@@ -68,7 +65,7 @@ class ArmWorld(LoadedArmMission):
         if (gap := self.judge().to_itself(self.start)).clearance <= 0:
             yield (
                 f"At the start the spheres of {gap.link} and {gap.other} overlap by "
-                f"{-1000 * gap.clearance:.0f} mm. Only a deeper overlap will count as contact"
+                f"{-1000 * gap.clearance:.0f} mm, so whether they touch is not known"
             )
         if self.mission.sensor and self.mission.sensor.unseen == "free":
             yield "With `unseen: free`, the arm can hit any surface that its sensor has not seen"
@@ -81,7 +78,8 @@ class ArmWorld(LoadedArmMission):
         if (gap := judge.to_obstacles(self.start)).clearance < entry.shell:
             return (
                 f"{gap.link} starts {gap.clearance:.3f} m from an obstacle, and `sensor.shell` "
-                f"declares {entry.shell:g} m free; start further away, or declare less"
+                f"declares {entry.shell:g} m free; start further away, or declare less "
+                "there and more in `sensor.free`, or widen `sensor.fov_deg`"
             )
         for index, box in enumerate(entry.free):
             if not judge.is_clear(np.array([box.min, box.max])):
@@ -98,17 +96,14 @@ class ArmWorld(LoadedArmMission):
     def check(self) -> None:
         """Refuse a start in collision, a goal out of reach, and what the sensor cannot see."""
         judge = self.judge()
-        for gap, allowed in (
-            (judge.to_obstacles(self.start), 0.0),
-            (judge.to_table(self.start), 0.0),
-            (judge.to_itself(self.start), _SHALLOW),
-        ):
-            if gap.clearance <= -allowed:
+        own = judge.to_itself(self.start)
+        looseness = sum(self.robot.looseness(link) for link in (own.link, own.other) if link)
+        gaps = [judge.to_obstacles(self.start), judge.to_table(self.start)]
+        for gap in [*gaps, own] if own.clearance <= -looseness else gaps:
+            if gap.clearance <= 0:
                 raise InputError(
                     f"the start is in collision: {gap.link} touches {gap.other} "
                     f"(its covering spheres reach {-gap.clearance:.3f} m in)"
-                    + "; if these two cannot touch, say so in an `arm.srdf`"
-                    * bool(allowed)
                 )
         check_reachable(self.robot.kinematics, self.goal, self.start, self.mission.goal_tolerance)
         for index, (geometry, _) in enumerate(self.meshes):

@@ -93,7 +93,10 @@ class VelocityFilter:
         self._tried = None
 
     def filter(self, q: Array, nominal: Array) -> Correction:
-        """The joint velocity nearest to `nominal` that keeps the conditions and the limits."""
+        """The joint velocity nearest to `nominal` that keeps the conditions and the limits.
+
+        `q` is a posture, or has a row for each one that the robot may be in.
+        """
         now = self._evaluate(q)
         if not (np.isfinite(nominal).all() and np.isfinite(sum(each.sum() for each in now))):
             return self.brake("invalid")
@@ -141,9 +144,10 @@ class VelocityFilter:
         return self._tried[1]
 
     def _limit_rows(self, q: Array, gain: float, braking: Array) -> Array:
-        lower, upper, fastest, _ = self._limits
-        low = np.maximum(-np.clip(gain * (q - lower), 0.0, fastest), self._velocity - self._change)
-        high = np.minimum(np.clip(gain * (upper - q), 0.0, fastest), self._velocity + self._change)
+        (lower, upper, fastest, _), postures = self._limits, np.atleast_2d(q)
+        below, above = postures.min(axis=0) - lower, upper - postures.max(axis=0)
+        low = np.maximum(-np.clip(gain * below, 0.0, fastest), self._velocity - self._change)
+        high = np.minimum(np.clip(gain * above, 0.0, fastest), self._velocity + self._change)
         self._box[:, -1] = np.concatenate((np.minimum(low, braking), -np.maximum(high, braking)))
         return self._box
 

@@ -9,6 +9,7 @@ from crazysafe.arm.judge import Judge
 from crazysafe.arm.model.robot import load_robot
 from crazysafe.errors import InputError
 from crazysafe.files import shipped
+from crazysafe.runs.arm.world import ArmWorld
 from tests.rigs.arm import VISION, Reference, changed, run, write
 
 # The hand is sent through the upper arm, to its other side.
@@ -70,3 +71,17 @@ def test_links_that_are_built_close_leave_room_to_move_and_are_still_watched(dat
     for turn in np.linspace(-3, 3, 25):
         assert judge.to_itself(usual + turn * np.array([1, 0.2, 0.2, 0, 0.1, 1])).clearance > 0.005
     assert judge.to_itself(np.array([0, -1.6, 3.1, -1.6, -1.6, 0])).clearance < -0.05
+    folded = judge.to_itself(np.array([0, -1.6, 1.6, 1.2, 3.0, 0]))
+    assert folded.clearance < -0.01 and "forearm_link" in folded[1:]
+
+
+def test_a_start_at_which_only_tubes_overlap_runs_with_no_verdict(folding):
+    retracted = [0, -0.35, 3.14, -2.54, 0, -0.87, 1.57]
+    arm = {"urdf": folding.mission.arm.urdf, "link_radius": 0.08}
+    mission = changed(
+        folding, arm=arm, start=retracted, goal={"position": [0.3, 0, 0.5]}, table="none"
+    ).mission
+    told = []
+    summary = run(ArmWorld.load(mission).prepared(tell=told.append))[0]
+    assert summary.succeeded and summary.contact is None
+    assert "whether they touch is not known" in told[-1]

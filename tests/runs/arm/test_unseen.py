@@ -1,7 +1,10 @@
 from dataclasses import replace
 
+import numpy as np
 import pytest
 
+from crazysafe.geometry.pose import Pose
+from crazysafe.geometry.shape import Geometry
 from crazysafe.runs.arm.run import run_arm
 from tests.rigs.arm import box, changed
 
@@ -57,6 +60,12 @@ def test_through_declared_space_the_arm_goes_without_looking(post):
 def test_a_false_declaration_stops_the_run_before_the_arm_moves(post, sensor, cause):
     summary = run_arm(changed(post, sensor=sensor))
     assert summary.duration_s == 0 and cause in summary.aborted
+
+
+def test_a_sheet_of_no_thickness_is_found_in_a_declared_box(post):
+    sheet = Geometry(np.array([[1.0, 0, 0], [1, 0.5, 0], [1, 0, 1]]), np.array([[0, 1, 2]]))
+    world = changed(post, sensor={"free": [{"min": [0.8, -1, 0], "max": [2, 1, 2]}]})
+    assert "sensor.free[0]" in replace(world, meshes=((sheet, Pose()),)).false_declaration()
 
 
 def test_a_box_may_touch_an_obstacle(post):
