@@ -77,14 +77,15 @@ def test_a_sluggish_velocity_controller_does_not_overshoot(obstacle, closest):
 
 
 @pytest.mark.parametrize("checked", [True, False])
-def test_the_way_to_a_stop_is_checked_beyond_the_rows(monkeypatch, obstacle, closest, checked):
-    """With weak brakes, an arm that swings right round must slow down long before the chair."""
+def test_after_any_tick_the_arm_can_brake_clear(monkeypatch, obstacle, closest, checked):
+    """With weak brakes, the way to a stop is far longer than the rows can foresee."""
     if not checked:
         monkeypatch.setattr(crazysafe.ArmFilter, "_room_along", lambda *_: 1.0)
     guard = crazysafe.ArmFilter(GEN3, obstacle, delay=0, max_acceleration=0.3)
     postures = [START + 3.5 * np.eye(7)[0]]
-    for _ in range(330):
-        postures.append(postures[-1] + 0.02 * guard.filter(postures[-1], SWING).velocity)
+    for tick in range(420):
+        nominal = SWING if tick < 200 else SWING * np.nan
+        postures.append(postures[-1] + 0.02 * guard.filter(postures[-1], nominal).velocity)
     assert (closest(postures) > 0) == checked
 
 

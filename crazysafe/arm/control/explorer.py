@@ -23,6 +23,7 @@ _PATIENCE = 6  # rounds in a row that show nothing new
 _MOST_WAVES = 4  # of slides in a round
 _SLIDES = 32  # in a wave
 _ONWARD, _ASTRAY = 6, 3  # of those: along the route, in the first wave only, and to anywhere
+_ROAMING = 16  # to anywhere, once the arm roams
 _STOP_EVERY = 3  # steps of a slide
 _BEYOND = 5  # steps that a slide is followed into unseen space, to find what blocks it
 _ENOUGH = 0.08  # worth of a look that ends the round
@@ -51,16 +52,15 @@ class _Tree:
             self.lengths = np.append(self.lengths, self.lengths[roots] + lengths)
             self._parents, roots = (
                 np.append(self._parents, roots),
-                len(self.stops) + np.arange(_SLIDES),
+                len(self.stops) + np.arange(len(roots)),
             )
             self.stops = np.vstack((self.stops, legs[-1]))
             self._legs += list(legs[1:].swapaxes(0, 1))
 
     def gathered(self, worth: Array) -> Array:
         """With a row for each stop: the sensor sees on the way there too."""
-        for first in range(1, len(worth), _SLIDES):
-            rows = slice(first, first + _SLIDES)
-            worth[rows] = np.maximum(worth[rows], worth[self._parents[rows]])
+        for stop, parent in enumerate(self._parents.tolist()):
+            np.maximum(worth[stop], worth[parent], out=worth[stop])
         return worth
 
     def to(self, stop: int) -> Route:
@@ -79,6 +79,8 @@ class Explorer:
         self._expected = np.empty((0, 3))
         """What the last look should have shown."""
         self._idle = self.looks = 0
+        self._roams = False
+        """Once turning toward the subjects has led nowhere, any room at all is worth winning."""
 
     def is_hemmed_in(self, q: Array) -> bool:
         guarded = self._guarded
@@ -92,11 +94,16 @@ class Explorer:
             self._expected = self._expected[:0]
         if self._hope.is_sure:  # and yet the arm has stalled on it
             self._hope.spare += _WARIER
-        while self._idle < _PATIENCE and self.looks < _MOST_LOOKS:
+        way_back = np.array(trail[::-1])
+        while self.looks < _MOST_LOOKS:
+            if self._idle == _PATIENCE:
+                if self._roams:
+                    break
+                self._roams, self._idle = True, 0
             if self._idle == _PATIENCE // 2:
                 self._hope.forget()
             yield from self._hope.renew(trail)
-            look = None if self._hope.is_sure else (yield from self._best_look(trail[-1]))
+            look = None if self._hope.is_sure else (yield from self._best_look(way_back))
             if self._hope.is_sure:
                 return Plan(self._hope.route, True)
             if look:
@@ -108,10 +115,12 @@ class Explorer:
             "if more is free than `sensor.shell` and `sensor.free` say, declare it there"
         )
 
-    def _best_look(self, q: Array) -> Generator[None, None, Route | None]:
+    def _best_look(self, way_back: Array) -> Generator[None, None, Route | None]:
         """None if nothing can be seen, or if a slide has found a route that needs no look."""
         hope, subjects = self._hope, self._subjects
-        tree, scores = _Tree(q, self._robot.levers), np.ones(1)
+        tree = _Tree(q := way_back[0], self._robot.levers)
+        tree.grow(np.zeros(1, dtype=int), way_back[:, None])  # a look often ends in a dead end
+        scores = np.eye(len(tree.stops))[0]
         subjects.set_route(hope.along(hope.route), hope.spare)
         for wave in range(_MOST_WAVES):
             points, values = subjects.valued()
@@ -121,6 +130,7 @@ class Explorer:
             odds = scores**2 / max((scores**2).sum(), 1e-300) + 0.5 / len(scores)
             roots = self._rng.choice(len(scores), _SLIDES, p=odds / odds.sum())
             onward = [] if wave else self._onward_aims()
+            roots[: len(onward)] = 0
             wish = self._wish(q, [route[0] for route in onward], points, values)
             paths = yield from slide(self._known, tree.stops[roots], wish)
             tree.grow(roots, paths)
@@ -130,9 +140,8 @@ class Explorer:
                     return None
                 subjects.set_route(hope.along(hope.route), hope.spare)
             beyond = yield from slide(hope.surroundings, paths[-1], wish, _BEYOND)
-            subjects.add_blockers(
-                beyond[1:, len(onward) + _ASTRAY :].reshape(-1, len(q)), hope.spare
-            )
+            first = 0 if self._roams else len(onward) + _ASTRAY
+            subjects.add_blockers(beyond[1:, first:].reshape(-1, len(q)), hope.spare)
             points, values = subjects.valued()
             worth = tree.gathered(self._views.worth(tree.stops, points))
             scores = worth @ values / (tree.lengths + _SETTING_OUT)
@@ -145,7 +154,9 @@ class Explorer:
 
     def _wish(self, q: Array, onward: Route, subjects: Array, values: Array) -> Wish:
         """Some slides go `onward`, some anywhere, and each of the rest turns toward a subject."""
-        astray = self._robot.kinematics.random_joints(self._rng, np.tile(q, (_ASTRAY, 1)))
+        astray = self._robot.kinematics.random_joints(
+            self._rng, np.tile(q, (_ROAMING if self._roams else _ASTRAY, 1))
+        )
         aims = np.vstack((*onward, astray))
         count, odds = len(aims), values / values.sum()
         points = subjects[self._rng.choice(len(subjects), _SLIDES - count, p=odds)]

@@ -17,6 +17,10 @@ STRIDE = 0.03
 
 _STEPS = 22
 _SPARE, _SLACK = 0.002, 0.0005  # m of room that a slide aims to keep, and that it may lack
+_CREEP, _PINCH = (
+    0.005,
+    0.0015,
+)  # m; with strides this short it may lack this much, to leave a corner
 _RETREAT = 0.008  # m in a step
 _URGE = 3.0  # strides that a wish may ask for, so that a slide stays brisk
 _SWEEPS = 12
@@ -36,7 +40,7 @@ def slide(
         which, conditions = surroundings.close_conditions(q, STRIDE)
         rooms = np.full(len(q), STRIDE)
         np.minimum.at(rooms, which, conditions.room)
-        kept = rooms >= np.minimum(least, -_SLACK)
+        kept = rooms >= np.minimum(least, np.where(strides < _CREEP, -_PINCH, -_SLACK))
         least = np.where(kept, rooms, least)
         path.append(np.where(kept[:, None], q, path[-1]))
         strides = np.minimum(strides * np.where(kept, 1.25, 0.4), STRIDE)
