@@ -76,6 +76,11 @@ class Placement:
             notes.append("what --crop left out is no obstacle: keep the robot inside the box")
         if self.height is None and self.units is None and geometry.unit is None:
             _check_plausible(placed if self.crop is not None else geometry)
+            if not _within(geometry.extents.max(), PLAUSIBLE_M):
+                notes.append(
+                    f"read as metres it is {_size(geometry)} before --crop; "
+                    "if that is wrong, give --units"
+                )
         if self.on_floor:
             shift = np.array([*placed.bounds.mean(axis=0)[:2], placed.bounds[0, 2]])
             placed = replace(placed, vertices=placed.vertices - shift)

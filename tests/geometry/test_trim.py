@@ -58,3 +58,28 @@ def test_a_scrap_goes_and_a_knob_stays():
     whole = CUBE + knob + scrap
     mesh = place_geometry(geometry_from_arrays((whole.vertices, whole.faces)), drop_strays=True)
     assert (len(mesh.faces), mesh.bounds[1, 0]) == (24, pytest.approx(1.07))
+
+
+@pytest.mark.parametrize(
+    "parts",
+    [
+        [[[-0.01, -0.01, 0], [0.01, 0.01, 2]], [[-0.11, -0.01, 1.5], [0.11, 0.01, 1.52]]],
+        [
+            [[-1, -1, 0], [1, 1, 0.02]],
+            [[0, 0, 0.02], [0.2, 0.2, 0.22]],
+            [[0.07, 0.07, 0.22], [0.13, 0.13, 0.4]],
+        ],
+    ],
+    ids=["a peg through a pole", "a bottle on a box on a table"],
+)
+def test_parts_that_touch_away_from_their_vertices_stay(parts):
+    whole = trimesh.util.concatenate([trimesh.creation.box(bounds=each) for each in parts])
+    mesh = place_geometry(geometry_from_arrays((whole.vertices, whole.faces)), drop_strays=True)
+    assert len(mesh.faces) == len(whole.faces)
+
+
+def test_a_crop_says_that_it_took_an_implausible_file_as_metres():
+    raw = geometry_from_arrays((80 * CUBE.vertices, CUBE.faces))
+    box = [-1, -1, -1, 1, 1, 2]
+    assert "80 × 80 × 80 m before --crop" in place_geometry(raw, crop=box).notes[-1]
+    assert len(place_geometry(raw, crop=box, units="m").notes) == 1

@@ -5,10 +5,12 @@ from scipy import sparse
 from scipy.spatial import KDTree
 
 from crazysafe.arrays import Array, Indices
+from crazysafe.geometry.points.sampling import sample_surface
 from crazysafe.geometry.shape import Geometry
 
 _LONGEST, _LEAST_GAP = 0.25, 0.05  # metres
 _MOST_SHARE, _MOST_POINTS = 0.01, 3  # of a cloud; a group of this few is small at any length
+_PROBES = 100_000
 
 
 def find_strays(geometry: Geometry) -> np.ndarray:
@@ -38,11 +40,24 @@ def find_strays(geometry: Geometry) -> np.ndarray:
         len(vertices), np.vstack([edges, rows[near_pairs(vertices[rows], _LEAST_GAP)]])
     )
     is_small = (_lengths(vertices, groups) <= longest)[groups]
-    rest = Geometry(vertices, geometry.faces[~is_small[geometry.faces[:, 0]]])
-    if rest.is_cloud:
-        return np.zeros(len(vertices), dtype=bool)
-    attached = groups[is_small][rest.distance(vertices[is_small]) <= _LEAST_GAP]
-    return is_small & ~np.isin(groups, attached)
+    if is_small.all():
+        return ~is_small
+    return _unattached(geometry, groups, is_small)
+
+
+def _unattached(mesh: Geometry, groups: Indices, is_small: np.ndarray) -> np.ndarray:
+    """The vertices of the small groups that touch no large one, not even through each other."""
+    loose, held = is_small, ~is_small
+    while loose.any() and held.any():
+        # Parts can touch far from their vertices, as a peg through a pole does.
+        scraps = Geometry(mesh.vertices, mesh.faces[loose[mesh.faces[:, 0]]])
+        points, faces = sample_surface(scraps, _PROBES, np.random.default_rng(0))
+        points = np.vstack([points, mesh.vertices[loose]])
+        owners = np.concatenate([groups[scraps.faces[faces, 0]], groups[loose]])
+        support = Geometry(mesh.vertices, mesh.faces[held[mesh.faces[:, 0]]])
+        held = np.isin(groups, owners[support.distance(points) <= _LEAST_GAP])
+        loose = loose & ~held
+    return loose
 
 
 def near_pairs(points: Array, gap: float, count: int = 15) -> Indices:
