@@ -150,6 +150,15 @@ def test_las_is_read_whole_or_not_at_all(read, name):
         read(name, content[:-30])
 
 
+def test_laz_with_a_damaged_count_of_chunks_is_refused(read):
+    content = bytearray(las(compress=True))
+    (start,) = struct.unpack_from("<I", content, 96)
+    (table,) = struct.unpack_from("<q", content, start)
+    content[table + 7] = 255
+    with pytest.raises(InputError, match="more chunks"):
+        read("a.laz", bytes(content))
+
+
 def test_las_states_its_unit(read):
     flat = b'PROJCS["a",GEOGCS["b",UNIT["degree",0.017]],UNIT["foot",0.3048]]'
     mixed = read("a.las", las(record=(2112, flat + b',VERT_CS["c",UNIT["metre",1]]\0')))

@@ -32,6 +32,8 @@ def read_las(data: bytes) -> Geometry:
         room = (len(data) - header.offset_to_point_data) // header.point_format.size
         if not header.are_points_compressed and room < promised:
             raise cut_short(f"its header promises {promised:,} points, and it holds {room:,}")
+        if header.are_points_compressed:
+            _check_chunk_table(data, header.offset_to_point_data)
         chunks = [np.column_stack([each.x, each.y, each.z]) for each in file.chunk_iterator(50_000)]
         if header.number_of_evlrs <= len(data) // _RECORD_HEADER_BYTES:
             file.read_evlrs()
@@ -42,6 +44,15 @@ def read_las(data: bytes) -> Geometry:
     if unit and vertical:
         points[:, 2] *= vertical / unit
     return replace(tidy_cloud(points), unit=unit)
+
+
+def _check_chunk_table(data: bytes, start: int) -> None:
+    """lazrs makes room for as many chunks as are counted, and aborts the process if it cannot."""
+    for pointer in (data[start : start + 8], data[-8:]):  # a streaming writer puts it last
+        if (table := int.from_bytes(pointer, "little", signed=True)) > start:
+            if int.from_bytes(data[table + 4 : table + 8], "little") > len(data):
+                raise InputError("it is damaged: it counts more chunks than the file holds")
+            return
 
 
 def _units(records: list[Any]) -> tuple[float | None, float | None]:
