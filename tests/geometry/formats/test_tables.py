@@ -43,6 +43,9 @@ def assert_is_the_box(cloud):
         ("//X Y Z Scalar field", "xyzi", " "),
         ("Scan of the lab", "xyzi", " "),
         ("a,b,c", "xyz", ","),
+        ("x1,x2,x3", "xyz", ","),
+        ("0,1,2", "xyz", ","),
+        ("0,1,2,3", "xyzi", ","),
         ("", "xyzkkkuvw", " "),
     ],
 )
@@ -58,6 +61,8 @@ def test_the_usual_headings(read, heading, order, separator):
         ("x0,y0,z0,x1,y1,z1", "uvwxyz"),
         ("t,x,y,depth", "txyz"),
         ("lat,lon,alt", "xyz"),
+        ("x,y,X,Y,Z", "kkxyz"),
+        ("x,y,height,pos_x,pos_y,pos_z", "kkixyz"),
         ("intensity,x,y,z", "ixyzi"),
         ("", "txyz"),
         ("", "kxyz"),
@@ -80,6 +85,18 @@ def test_columns_by_name_and_a_unit_in_the_heading(tmp_path, cli):
     assert outcome.status == 2 and "three of the numbers 1 to 4, or of the names" in outcome.err
     with pytest.raises(InputError, match="three names or numbers"):
         crazysafe.fit(path, columns="xyz")
+
+
+@pytest.mark.parametrize(
+    ("heading", "unit"), [("x_in,y_in,z_in", None), ("x (in),y (in),z (in)", 0.0254)]
+)
+def test_in_means_inches_only_in_brackets(read, heading, unit):
+    assert read("a.csv", table(heading, "xyz")).unit == unit
+
+
+def test_a_heading_of_more_words_than_columns_may_put_the_position_last(read):
+    with pytest.raises(InputError, match="5 names"):
+        read("a.txt", table("Scan No X Y Z", "ixyz", " "))
 
 
 def test_a_wide_table_without_names_says_what_it_took(read):

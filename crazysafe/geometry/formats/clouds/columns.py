@@ -15,10 +15,11 @@ from crazysafe.text import excerpt
 Choice = Sequence[str | int]
 """The columns of x, y and z, each by its name or by its number from 1."""
 
-_UNITS = {"m": 1.0, "cm": 0.01, "mm": 0.001, "in": 0.0254, "ft": 0.3048}
+_UNITS = {"m": 1.0, "cm": 0.01, "mm": 0.001, "ft": 0.3048}
 _UNITS |= dict.fromkeys(("meter", "meters", "metre", "metres"), 1.0)
 _UNITS |= {"inch": 0.0254, "inches": 0.0254, "feet": 0.3048}
 _UNIT = re.compile(rf"(?i)[ ]*[\[(]\s*({'|'.join(_UNITS)})\s*[\])]")
+_INCH = re.compile(r"(?i)[\[(]\s*in\s*[\])]")  # only in brackets: `x_in` may be an input
 _AXES = {"x": 0, "y": 1, "z": 2, "east": 0, "easting": 0, "north": 1, "northing": 1}
 _AXES |= dict.fromkeys(("elevation", "elev", "height", "altitude", "alt", "up"), 2)
 _PLACE = (
@@ -33,6 +34,7 @@ _OTHER = (
     r"t|time\w*|stamp|i|intensity|reflect\w+|id|index|label|class\w*|ring|scalar\w*|r|g|b|red"
     r"|green|blue|lat|latitude|lon|lng|longitude|range|distance|azimuth|angle|theta|phi|rho"
 )
+_NUMBERED = (["x0", "x1", "x2"], ["x1", "x2", "x3"])
 _GLUED = re.compile(rf"({_PLACE}|{_VECTOR})([xyz])|([xyz])({_PLACE}|{_VECTOR})")
 _FLAG = "choose them with --columns X Y Z, by name or by number from 1"
 
@@ -52,13 +54,18 @@ def named_position(table: Table, width: int, choice: Choice | None) -> Position 
     for names in fitting:
         if found := _position(names):
             return _with_unit(found, names)
+    if fitting and [name.lower() for name in fitting[0]] in _NUMBERED:
+        return None
     if fitting and (_has_known_name(fitting[0]) or (width > 3 and table.separator)):
         raise _doubt(f"its heading {excerpt(' '.join(fitting[0]), 200)} names no one x, y and z")
     for names in (readings[0] for readings in headings):
         found = _position(names)
         if found == [0, 1, 2]:
             return _with_unit(found, names) if width == 3 or len(names) > width else None
-        if found and (found != sorted(found) or _has_known_name(names[: found[0]])):
+        if not found:
+            continue
+        is_late = width > 3 and found[0] > max(len(names) - width, 0)  # even after a title
+        if is_late or found != sorted(found) or _has_known_name(names[: found[0]]):
             raise _doubt(f"its heading has {len(names)} names, and its rows {width} columns")
     return None
 
@@ -94,7 +101,7 @@ def _doubt(evidence: str) -> InputError:
 
 def _readings(table: Table, line: str) -> Iterator[list[str]]:
     """The ways to cut a line of the heading into names. A name keeps its unit as a suffix."""
-    line = re.sub(r"[\[(](\d)[\])]", r":\1", _UNIT.sub(r"_\1", line))
+    line = re.sub(r"[\[(](\d)[\])]", r":\1", _UNIT.sub(r"_\1", _INCH.sub("(inch)", line)))
     line = re.sub(r"\[.*?\]|\(.*?\)", "", line).lstrip("#/% \t")
     yield (names := table.names(line))
     yield table.names(re.sub(r"(?i)^(fields\s|[a-z ]+[:=]\s)", "", line))
@@ -132,14 +139,16 @@ def _position(names: list[str]) -> list[int] | None:
         else:
             continue
         sets.setdefault(stem, {}).setdefault(axis, []).append(column)
-    if len(sets.get("", {})) < 3:  # as in `x y height`
+    is_plain = len(sets.get("", {})) == 3
+    if not is_plain:  # as in `x y height`
         sets[""] = sets.pop("~", {}) | sets.get("", {})
     whole = {
         stem: found
         for stem, found in sets.items()
         if len(found) == 3 and not any(re.fullmatch(_VECTOR, word) for word in stem.split())
     }
-    if "" in whole:  # of two sets with these names, the second is normals or the like
+    # Of two sets with these names, the second is normals or the like. A further x and y are pixels.
+    if is_plain and len({len(columns) for columns in whole[""].values()}) == 1:
         return [whole[""][axis][0] for axis in range(3)]
     with suppress(ValueError):
         (only,) = whole.values()

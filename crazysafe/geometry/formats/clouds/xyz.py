@@ -24,6 +24,8 @@ def read_xyz(data: bytes, columns: Choice | None = None) -> Geometry:
     check_last_number(text)
     source = Table.of(text, "x, y and z")
     filled, sample = _point_rows(source), source.cells(source.rows[0])
+    if _numbers_the_columns(source, filled):
+        filled = filled[1:]
     named = named_position(source, len(sample), columns)
     axes = named.columns if named else [0, 1, 2]
     picked = [*axes, *_normal_columns(sample, axes)]
@@ -54,6 +56,13 @@ def _point_rows(source: Table) -> list[int]:
             raise cut_short(f"its heading promises {count:,} points, and it holds {present:,}")
         rows += source.rows[start + 1 : end]
     return rows
+
+
+def _numbers_the_columns(source: Table, filled: list[int]) -> bool:
+    """Whether the first row is the `0,1,2` that pandas writes above rows such as `0.0,1.0,2.0`."""
+    first, *others = (source.cells(index) for index in filled[:10])
+    is_count = source.separator == "," and first == [str(each) for each in range(len(first))]
+    return is_count and len(others) > 0 and all("." in cells[0] for cells in others)
 
 
 def _numbers(source: Table, filled: list[int], picked: list[int]) -> Array:
