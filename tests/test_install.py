@@ -56,6 +56,19 @@ def test_run_replaces_an_environment_of_too_old_a_python(tmp_path, programs):
     assert run(old).stderr == b""  # nothing is left to install
 
 
+@pytest.mark.skipif(os.name != "posix", reason="the stand-in for Python is a shell script")
+def test_run_keeps_an_environment_that_only_lacks_pip(tmp_path):
+    """As one that uv made does."""
+    for name in ("run", "pyproject.toml"):
+        shutil.copy(ROOT / name, tmp_path)
+    (programs := tmp_path / ".venv/bin").mkdir(parents=True)
+    for name in ("python", "crazysafe"):
+        (programs / name).write_text(f'#!/bin/sh\necho "$2" >> {tmp_path}/calls\n')
+        (programs / name).chmod(0o755)
+    subprocess.run([tmp_path / "run"], env=os.environ | {"PYTHON": "false"}, check=True)
+    assert (tmp_path / "calls").read_text().splitlines()[1:3] == ["ensurepip", "pip"]
+
+
 @pytest.mark.skipif(sys.platform != "linux", reason="other systems keep the cache elsewhere")
 @pytest.mark.parametrize("shared", [False, True])
 def test_numba_needs_no_writable_package_or_home(tmp_path, shared):
