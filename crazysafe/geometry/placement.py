@@ -66,21 +66,17 @@ class Placement:
         notes = [*geometry.notes, *_conventions(geometry, self.units, self.up, self.height)]
         up = self.up or geometry.up or "z"
         if self.drop_strays:
-            geometry, note = without_strays(geometry, self._rough_scale(geometry, up))
+            geometry, note = without_strays(geometry, self._scale(_core(geometry), up))
             notes.append(note)
+        if self.height is None and self.units is None and geometry.unit is None:
+            # What a crop leaves looks plausible in any unit, but far strays are its to remove.
+            _check_plausible(geometry if self.crop is None else _core(geometry))
         rotation, scale = UP_ROTATIONS[up], self._scale(geometry, up)
         normals = None if geometry.normals is None else geometry.normals @ rotation.T
         placed = Geometry(geometry.vertices @ (scale * rotation.T), geometry.faces, normals)
         if self.crop is not None:
             placed = cropped(placed, np.reshape(self.crop, (2, 3)))
             notes.append("what --crop left out is no obstacle: keep the robot inside the box")
-        if self.height is None and self.units is None and geometry.unit is None:
-            _check_plausible(placed if self.crop is not None else geometry)
-            if not _within(geometry.extents.max(), PLAUSIBLE_M):
-                notes.append(
-                    f"read as metres it is {_size(geometry)} before --crop; "
-                    "if that is wrong, give --units"
-                )
         if self.on_floor:
             shift = np.array([*placed.bounds.mean(axis=0)[:2], placed.bounds[0, 2]])
             placed = replace(placed, vertices=placed.vertices - shift)
@@ -99,10 +95,10 @@ class Placement:
             raise InputError(f"it is flat along {up}, so --height cannot scale it; use --units")
         return self.height / own_height
 
-    def _rough_scale(self, geometry: Geometry, up: str) -> float:
-        """The scale, were the outermost points not there."""
-        core = np.quantile(geometry.vertices, [0.02, 0.98], axis=0)
-        return self._scale(replace(geometry, vertices=core), up)
+
+def _core(geometry: Geometry) -> Geometry:
+    """The two corners of its box, were the outermost points not there."""
+    return replace(geometry, vertices=np.quantile(geometry.vertices, [0.02, 0.98], axis=0))
 
 
 def place_geometry(geometry: Geometry, **options: Any) -> Geometry:

@@ -25,7 +25,7 @@ def test_a_mesh_is_cut_at_the_box_in_metres_before_it_is_moved():
     assert "no obstacle" in stood.notes[0] and "(-0.750, 0.500, -0.250)" in stood.notes[1]
 
 
-def test_the_size_is_judged_after_the_crop():
+def test_a_far_stray_that_is_cropped_does_not_make_the_size_implausible():
     raw = geometry_from_arrays(np.vstack([POINTS, [900, 0, 0]]))
     assert len(place_geometry(raw, crop=[0, 0, 0, 1.1, 1.1, 1.1]).vertices) == 6000
 
@@ -78,8 +78,9 @@ def test_parts_that_touch_away_from_their_vertices_stay(parts):
     assert len(mesh.faces) == len(whole.faces)
 
 
-def test_a_crop_says_that_it_took_an_implausible_file_as_metres():
+def test_a_crop_does_not_hide_a_wrong_unit():
     raw = geometry_from_arrays((80 * CUBE.vertices, CUBE.faces))
     box = [-1, -1, -1, 1, 1, 2]
-    assert "80 × 80 × 80 m before --crop" in place_geometry(raw, crop=box).notes[-1]
+    with pytest.raises(InputError, match=r"80 × 80 × 80 m.*--units cm"):
+        place_geometry(raw, crop=box)
     assert len(place_geometry(raw, crop=box, units="m").notes) == 1

@@ -77,6 +77,22 @@ def test_doubt_is_refused_and_the_flag_ends_it(tmp_path, heading, order):
     assert_is_the_box(load_geometry(path, columns=[order.index(axis) + 1 for axis in "xyz"]))
 
 
+@pytest.mark.parametrize("first", ["uneven times", "x"])
+def test_a_first_column_that_never_falls_is_a_time_if_a_surface_follows(tmp_path, first):
+    rng = np.random.default_rng(0)
+    ways = rng.normal(size=(2000, 3))
+    ball = 0.2 * ways / np.linalg.norm(ways, axis=1, keepdims=True)
+    if first == "x":
+        np.savetxt(
+            tmp_path / "a.txt", np.column_stack([ball[ball[:, 0].argsort()], rng.random(2000)])
+        )
+        assert load_geometry(tmp_path / "a.txt").extents == pytest.approx([0.4] * 3, abs=0.01)
+    else:
+        np.savetxt(tmp_path / "a.txt", np.column_stack([np.sort(rng.random(2000)), ball]))
+        with pytest.raises(InputError, match="never falls"):
+            load_geometry(tmp_path / "a.txt")
+
+
 def test_columns_by_name_and_a_unit_in_the_heading(tmp_path, cli):
     (path := tmp_path / "a.asc").write_text(table("a,B [cm],c [cm],d [cm]", "ixyz"))
     cloud = load_geometry(path, columns=["b", "c", "d"])

@@ -91,6 +91,10 @@ def check_first_three(sample: Array) -> None:
     is_free = len(np.unique(rows[:, 3])) > 20 and np.all(
         abs(np.atleast_2d(np.corrcoef(rows.T[1:4]))[2, :2]) < 0.9
     )
+    if is_free and steps.min() >= 0 and _bulk(rows[:, 1:4]) < 0.1:
+        raise _doubt(
+            "its first column never falls, as a time does, and the next three form a surface"
+        )
     if is_free and _bulk(rows[:, :3]) > max(0.1, 2 * _bulk(rows[:, 1:4])):
         raise _doubt("its columns 2 to 4 form a surface, and its first three do not")
 
