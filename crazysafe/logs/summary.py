@@ -22,7 +22,6 @@ def summary_rows(summary: Mapping[str, Any]) -> dict[str, str]:
     times = times if isinstance(times, Mapping) else {}
     for label, pattern, values in [
         ("Closest approach", "{:.3f} m", [summary.get("min_clearance_m")]),
-        ("Closest to itself", "{:.3f} m", [summary.get("min_self_clearance_m")]),
         ("Least h", "{:.3f}", [summary.get("min_h")]),
         (
             "Compute time",
@@ -35,13 +34,14 @@ def summary_rows(summary: Mapping[str, Any]) -> dict[str, str]:
             "{}, {:.1f} ms to train each",
             [summary.get("datasets"), summary.get("mean_train_ms")],
         ),
-        ("Looks", "{}", [summary.get("looks") or None]),
         ("Duration", "{:.1f} s", [summary.get("duration_s")]),
     ]:
         if all(isinstance(value, int | float) and math.isfinite(value) for value in values):
             rows[label] = pattern.format(*values)
     if "Closest approach" in rows and summary.get("closest_link"):
         rows["Closest approach"] += f", by {summary['closest_link']}"
+    if "Duration" in rows and summary.get("looks"):
+        rows["Duration"] += f", looks: {summary['looks']}"
     if summary.get("clearance_of") == "tubes":
         for label in {"Contact", "Closest approach"} & rows.keys():
             rows[label] += " (the tubes', not the real links')"
