@@ -1,5 +1,6 @@
 """Running an arm mission, with its log and its summary."""
 
+import gc
 import math
 from collections import Counter
 from collections.abc import Callable, Sequence
@@ -72,6 +73,8 @@ def run_arm(
     """
     with ExitStack() as stack:
         stack.enter_context(threadpool_limits(1))
+        gc.freeze()  # a full collection would otherwise take several steps
+        stack.callback(gc.unfreeze)
         if writer:
             stack.enter_context(writer)
             sinks, listeners = [writer.write_row, *sinks], [writer.write_event, *listeners]
