@@ -56,7 +56,7 @@ def test_a_lagging_arm_at_full_speed_is_stopped_in_time(obstacle, closest, nomin
 
 def test_hostile_commands_touch_nothing_and_keep_the_joint_limits(gen3, obstacle, closest):
     postures = drive(crazysafe.ArmFilter(GEN3, obstacle, delay=0.1), HOSTILE)[0]
-    assert closest(postures) > 0
+    assert closest(postures) > 0 > closest(drive(None, HOSTILE)[0])
     assert (np.abs(postures) <= gen3.kinematics.upper + 1e-3).all()
 
 
@@ -118,6 +118,7 @@ def test_a_lost_measurement_ends_in_braking(obstacle, closest, status):
     assert statuses[-1] == status and not velocities[-1].any() and closest(postures) > 0
     assert np.abs(np.diff(velocities, axis=0)).max() < 4.0 * 0.02 + 1e-6
     assert guard.filter(postures[-1], -SWING).velocity[0] > 0
+    assert closest(drive(None, [SWING] * 90)[0]) < 0
 
 
 def test_bad_arguments_are_named(chair, obstacle):

@@ -20,6 +20,7 @@ from crazysafe.arm.control.inverse import postures
 from crazysafe.arm.control.reference import Target
 from crazysafe.arm.control.slides import slide
 from crazysafe.arm.control.surroundings import Surroundings
+from crazysafe.arm.model.kinematics import along_line
 from crazysafe.arrays import Array
 from crazysafe.errors import CrazysafeError
 
@@ -192,7 +193,8 @@ class Search:
     def _advance(self, start: Array, end: Array) -> Generator[None, None, Array]:
         """The last free posture on the line from `start` to `end`."""
         count = 1 + math.ceil(self._robot.sweep(start, end) / _RESOLUTION)
-        line, reached = np.linspace(start, end, count + 1)[1:], start
+        line, reached = along_line(start, end, count), start
+        line[-1] = end  # to the last bit, by which callers tell that it was reached
         for first in range(0, count, _BATCH):
             batch = line[first : first + _BATCH]
             # The arm has stalled against a margin, so near its ends a route may be as tight.
