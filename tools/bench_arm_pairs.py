@@ -32,7 +32,7 @@ def main():
     parser.add_argument("--pairs", type=int, default=200)
     parser.add_argument("--first", type=int, default=0, help="the first seed")
     parser.add_argument("--noise", type=float, default=0.0)
-    parser.add_argument("--shell", type=float, default=SensorEntry().shell)
+    parser.add_argument("--shell", type=float)
     for flag in (
         "chair",
         "paper",

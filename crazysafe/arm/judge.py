@@ -57,6 +57,12 @@ class Judge:
                 gaps[index] = np.clip(own, gaps[index], _CLOSE)
         return Gap(float(gaps.min()), self._robot.links[rows[gaps.argmin()]], "an obstacle")
 
+    def clearances(self, q: Array) -> Array:
+        """From each sphere to the obstacles, m."""
+        if not self._meshes:
+            return np.full(len(self._robot.radii), math.inf)
+        return self._distances(self._robot.centres(q)) - self._robot.radii
+
     def _distances(self, points: Array) -> Array:
         return np.min([mesh.distance(pose.to_local(points)) for mesh, pose in self._meshes], axis=0)
 

@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from crazysafe.arm.model.guarded import Guarded
+from crazysafe.arm.model.kinematics import Kinematics, Points
 from crazysafe.arm.sensing.carving import FREE, Carver
 from crazysafe.arm.sensing.sensor import Cone, View
 from crazysafe.arrays import Array, Indices
@@ -14,6 +15,7 @@ _CELL = 0.01  # m, unless the arm's size or its spheres need a coarser grid
 _MOST_NODES = 12e6
 _AHEAD = 0.04  # m beyond a sphere, at least, at which the distances level off
 _ROUNDING = 0.003  # m; the grid and the margin keep a sphere further than this inside a round shell
+_SHELL, _WRIST_SHELLS = 0.05, (0.06, 0.07, 0.06)  # m; the links before the hand, from the hand on
 _AROUND = 0.15  # m of grid around the postures that were sampled
 
 
@@ -21,12 +23,27 @@ class Declared(NamedTuple):
     """What the user vouches for."""
 
     start: Array
-    shell: float
-    """Around the spheres at the start, m."""
+    shell: float | None
+    """Around the spheres at the start, m; or None for that of `thickness`."""
     boxes: Array
     """Pairs of corners, shape (n, 2, 3)."""
     table: float | None
     """Its own barrier keeps the links above it, so what is below counts as free."""
+
+    def thickness(self, kinematics: Kinematics, points: Points) -> Array:
+        """Of the shell around each of these spheres, m.
+
+        By default it is thicker around the wrist and the forearm. The sensor cannot see beside
+        them, so they need that room to turn it toward the rest.
+        """
+        if self.shell is not None:
+            return np.full(len(points.bodies), self.shell)
+        parents, body = dict(kinematics.neighbours()), kinematics.tip_point.bodies[0]
+        shells = np.full(len(parents) + 1, _SHELL)
+        for shell in _WRIST_SHELLS:
+            if body := parents.get(body, 0):
+                shells[body] = shell
+        return shells[points.bodies]
 
 
 class Space:
@@ -70,7 +87,10 @@ class Space:
     def _declare(self, guarded: Guarded, declared: Declared) -> None:
         robot, grid = guarded.robot, self.unseen
         centres = np.vstack((robot.centres(declared.start), guarded.positions(declared.start)))
-        reaches = np.append(robot.radii, guarded.radii) + declared.shell + _ROUNDING
+        shells = [
+            declared.thickness(robot.kinematics, each) for each in (robot.points, guarded.points)
+        ]
+        reaches = np.append(robot.radii, guarded.radii) + np.concatenate(shells) + _ROUNDING
         for *centre, reach in np.unique(np.column_stack((centres, reaches)), axis=0):
             inside = self._within(np.add(centre, [[-reach], [reach]]))
             x, y, z = (

@@ -47,7 +47,7 @@ class SensorEntry(Section):
     seed: Annotated[int, Field(ge=0)] = 0
     gaze: bool = True
     unseen: Literal["solid", "free"] = "solid"
-    shell: Annotated[float, Field(ge=0.02, le=2)] = 0.06
+    shell: Annotated[float, Field(ge=0.02, le=2)] | None = None
     free: Annotated[tuple[Room, ...], Field(max_length=100)] = ()
 
 

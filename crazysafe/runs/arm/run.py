@@ -90,7 +90,7 @@ class _Run:
         self._time, self._least_h, self._closest = 0.0, math.nan, NO_GAP
         self._touched: set[str] = set()
         self._own_gap, self._judged = math.inf, (np.empty(0), NO_GAP)
-        start = self._judge.to_itself(world.start).clearance
+        start = world.own_gap.clearance
         self._own_contact = start - SLACK if start <= 0 else 0.0
         self._events: list[str] = []
         self._statuses: Counter[str] = Counter()

@@ -16,7 +16,7 @@ from crazysafe.arm.control.inverse import check_reachable
 from crazysafe.arm.control.navigator import Course, Navigator
 from crazysafe.arm.control.surroundings import Surroundings
 from crazysafe.arm.control.views import Views
-from crazysafe.arm.judge import Judge
+from crazysafe.arm.judge import Gap, Judge
 from crazysafe.arm.model.guarded import Guarded
 from crazysafe.arm.proof import proved_for
 from crazysafe.arm.sensing.perception import Perception
@@ -62,7 +62,7 @@ class ArmWorld(LoadedArmMission):
 
     def _notes(self) -> Iterator[str]:
         yield from self.robot.notes()
-        if (gap := self.judge().to_itself(self.start)).clearance <= 0:
+        if (gap := self.own_gap).clearance <= 0:
             yield (
                 f"At the start the spheres of {gap.link} and {gap.other} overlap by "
                 f"{-1000 * gap.clearance:.0f} mm, so whether they touch is not known"
@@ -72,17 +72,21 @@ class ArmWorld(LoadedArmMission):
 
     def false_declaration(self) -> str | None:
         """What stands in space that is declared free. In a lab the operator checks it."""
-        entry, judge = self.mission.sensor, self.judge()
-        if entry is None or entry.unseen == "free":
+        if (declared := self.declared) is None:
             return None
-        if (gap := judge.to_obstacles(self.start)).clearance < entry.shell:
+        judge, robot = self.judge(), self.robot
+        gaps, shells = (
+            judge.clearances(self.start),
+            declared.thickness(robot.kinematics, robot.points),
+        )
+        if gaps[row := (gaps - shells).argmin()] < shells[row]:
             return (
-                f"{gap.link} starts {gap.clearance:.3f} m from an obstacle, and `sensor.shell` "
-                f"declares {entry.shell:g} m free; start further away, or declare less "
-                "there and more in `sensor.free`, or widen `sensor.fov_deg`"
+                f"{robot.links[row]} starts {max(gaps[row], 0):.3f} m from an obstacle, and "
+                f"`sensor.shell` declares {shells[row]:g} m free around it; start further away, or "
+                "declare less there and more in `sensor.free`, or widen `sensor.fov_deg`"
             )
-        for index, box in enumerate(entry.free):
-            if not judge.is_clear(np.array([box.min, box.max])):
+        for index, box in enumerate(declared.boxes):
+            if not judge.is_clear(box):
                 return f"an obstacle reaches into `sensor.free[{index}]`, which is declared free"
         return None
 
@@ -95,8 +99,7 @@ class ArmWorld(LoadedArmMission):
 
     def check(self) -> None:
         """Refuse a start in collision, a goal out of reach, and what the sensor cannot see."""
-        judge = self.judge()
-        own = judge.to_itself(self.start)
+        judge, own = self.judge(), self.own_gap
         looseness = sum(self.robot.looseness(link) for link in (own.link, own.other) if link)
         gaps = [judge.to_obstacles(self.start), judge.to_table(self.start)]
         for gap in [*gaps, own] if own.clearance <= -looseness else gaps:
@@ -114,6 +117,19 @@ class ArmWorld(LoadedArmMission):
     def guarded(self) -> Guarded:
         return Guarded(self.robot, self.mission.arm.guard == "links")
 
+    @property
+    def declared(self) -> Declared | None:
+        """The space that the mission vouches for, if unseen space is solid."""
+        if (entry := self.mission.sensor) is None or entry.unseen == "free":
+            return None
+        boxes = np.array([(box.min, box.max) for box in entry.free]).reshape(-1, 2, 3)
+        return Declared(self.start, entry.shell, boxes, self.table)
+
+    @cached_property
+    def own_gap(self) -> Gap:
+        """Between the arm's nearest two links at the start."""
+        return self.judge().to_itself(self.start)
+
     def judge(self) -> Judge:
         return Judge(self.robot, self.meshes, self.table)
 
@@ -122,9 +138,7 @@ class ArmWorld(LoadedArmMission):
         if self.cone is None or (entry := self.mission.sensor) is None:
             return None
         sensor, space = Sensor(self.cone, self.robot, self.meshes, entry.seed), None
-        if entry.unseen == "solid" and not replays:
-            boxes = np.array([(box.min, box.max) for box in entry.free]).reshape(-1, 2, 3)
-            declared = Declared(self.start, entry.shell, boxes, self.table)
+        if (declared := self.declared) and not replays:
             space = Space(self.guarded, self.cone, declared, self.mission.margin)
         return Perception(sensor, self.guarded, self.mission.gp == "sparse", space)
 

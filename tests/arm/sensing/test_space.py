@@ -76,9 +76,9 @@ def test_a_declared_box_is_free_from_the_start(online):
     ]
 
 
-@pytest.mark.parametrize("unseen", ["solid", "free"])
-def test_no_command_takes_a_blind_arm_out_of_its_shell(online, unseen):
-    world = replace(changed(online, sensor={"unseen": unseen}), meshes=())
+@pytest.mark.parametrize(("unseen", "shell"), [("solid", 0.06), ("solid", None), ("free", None)])
+def test_no_command_takes_a_blind_arm_out_of_its_shell(online, unseen, shell):
+    world = replace(changed(online, sensor={"unseen": unseen, "shell": shell}), meshes=())
     robot, rng, q = world.robot, np.random.default_rng(0), world.start
     limits = JointLimits(robot.kinematics.lower, robot.kinematics.upper, robot.kinematics.velocity)
     guard, path = (
@@ -90,6 +90,8 @@ def test_no_command_takes_a_blind_arm_out_of_its_shell(online, unseen):
     ways = rng.normal(size=(60, 1, 3))
     skin = robot.radii[:, None] * ways / np.linalg.norm(ways, axis=2, keepdims=True)
     points = np.vstack([(robot.centres(q) + skin).reshape(-1, 3) for q in path[24::25]])
-    farthest = (cdist(points, robot.centres(world.start)) - robot.radii).min(axis=1).max()
-    assert farthest > 0.05
-    assert (farthest < world.mission.sensor.shell) == (unseen == "solid")
+    wrist = {"forearm_link": 0.06, "spherical_wrist_1_link": 0.07, "spherical_wrist_2_link": 0.06}
+    reaches = robot.radii + [shell or wrist.get(link, 0.05) for link in robot.links]
+    beyond = (cdist(points, robot.centres(world.start)) - reaches).min(axis=1).max()
+    assert beyond > -0.01
+    assert (beyond < 0) == (unseen == "solid")

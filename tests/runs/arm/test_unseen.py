@@ -62,6 +62,21 @@ def test_a_false_declaration_stops_the_run_before_the_arm_moves(post, sensor, ca
     assert summary.duration_s == 0 and cause in summary.aborted
 
 
+@pytest.mark.parametrize(
+    ("link", "gap", "is_true"),
+    [("bracelet_link", 0.055, True), ("spherical_wrist_1_link", 0.065, False)],
+)
+def test_the_default_shell_is_thicker_at_the_wrist(online, link, gap, is_true):
+    """A speck stands beside one link of the upright arm."""
+    world = changed(online, sensor={}, start=[0] * 7)
+    robot = world.robot
+    centres = robot.centres(world.start)
+    row = np.where(np.array(robot.links) == link, robot.radii - centres[:, 1], -9).argmax()
+    speck = box([0.001] * 3, centres[row] - [0, robot.radii[row] + gap, 0])
+    fault = replace(world, meshes=(speck,)).false_declaration()
+    assert fault is None if is_true else "declares 0.07 m free around it" in fault
+
+
 def test_a_sheet_of_no_thickness_is_found_in_a_declared_box(post):
     sheet = Geometry(np.array([[1.0, 0, 0], [1, 0.5, 0], [1, 0, 1]]), np.array([[0, 1, 2]]))
     world = changed(post, sensor={"free": [{"min": [0.8, -1, 0], "max": [2, 1, 2]}]})
