@@ -25,6 +25,7 @@ from crazysafe.arrays import Array
 from crazysafe.errors import CrazysafeError
 
 _GOAL_TRIES, _GOALS = 200, 12
+_WITHIN = 0.9  # of the tolerance, for a goal that had to back out of a margin
 _ROUNDS, _WAVES = 300, 40  # of straight lines, and of slides
 _SLIDES = 16  # from each tree in a wave
 _JOINED = 0.01  # m
@@ -81,9 +82,10 @@ def free_goals(
     tolerance: float,
     rng: np.random.Generator,
 ) -> Generator[None, None, list[Array]]:
-    """A few postures at the goal that keep the margins, the nearest first."""
-    tries = postures(surroundings.guarded.robot.kinematics, goal, start, rng)
-    free, best, most = [], None, -math.inf
+    """A few postures within `tolerance` of the goal that keep the margins, the nearest first."""
+    kinematics = surroundings.guarded.robot.kinematics
+    tries = postures(kinematics, goal, start, rng)
+    free, tight, best, most = [], [], None, -math.inf
     for q, miss in islice(tries, _GOAL_TRIES):
         if miss <= tolerance:
             room = surroundings.room([q])[0]
@@ -91,11 +93,20 @@ def free_goals(
                 best, most = q, room
             if room >= 0:
                 free.append(q)
+            elif room > -tolerance:
+                tight.append(q)
         if len(free) == _GOALS:
             break
         yield
     if best is None:
         raise NoRoute("the goal is at the edge of what the arm can reach")
+    if tight and not free:
+        backed = (yield from slide(surroundings, np.array(tight[:_GOALS]), np.zeros_like, 4))[-1]
+        free = [
+            q
+            for q in backed[surroundings.room(backed) >= 0]
+            if math.hypot(*goal.error(kinematics.link_pose(q))) <= _WITHIN * tolerance
+        ]
     if not free:
         link, other = surroundings.tightest(best)
         raise NoRoute(

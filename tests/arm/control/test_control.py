@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from scipy.spatial.transform import Rotation, Slerp
 
+from crazysafe.arm.control.detour import NoRoute, free_goals
 from crazysafe.arm.control.reference import Reference, Target
 from tests.rigs.arm import changed, run
 
@@ -48,6 +49,22 @@ def test_commands_stay_smooth_at_singularities(empty, start, position):
     assert summary.succeeded
     assert (np.abs(velocities) <= world.robot.kinematics.velocity + 1e-9).all()
     assert np.abs(np.diff(velocities, axis=0)).max() < 0.1
+
+
+@pytest.mark.parametrize(("tolerance", "is_found"), [(0.01, True), (0.002, False)])
+def test_a_goal_just_inside_a_margin_is_taken_within_its_tolerance(empty, tolerance, is_found):
+    """The hand points down, 1 mm above the table."""
+    goal = {"position": [0.5, -0.2, 0.0198], "rpy_deg": [180, 0, 0]}
+    world = changed(empty, goal=goal)
+    surroundings, rng = world.surroundings(), np.random.default_rng(0)
+    with pytest.raises(StopIteration if is_found else NoRoute) as end:
+        search = free_goals(surroundings, world.start, world.goal, tolerance, rng)
+        while True:
+            next(search)
+    if is_found:
+        poses = map(world.robot.kinematics.link_pose, end.value.value)
+        assert all(0.003 < np.linalg.norm(world.goal.error(pose)) < 0.01 for pose in poses)
+        assert surroundings.room(end.value.value).min() >= 0
 
 
 def test_the_table_stops_every_link_and_only_with_the_filter(empty):
