@@ -95,3 +95,16 @@ def test_no_command_takes_a_blind_arm_out_of_its_shell(online, unseen, shell):
     beyond = (cdist(points, robot.centres(world.start)) - reaches).min(axis=1).max()
     assert beyond > -0.01
     assert (beyond < 0) == (unseen == "solid")
+
+
+@pytest.mark.parametrize(
+    ("link", "shell"), [("half_arm_1_link", 0.05), ("spherical_wrist_1_link", 0.07)]
+)
+def test_the_default_shell_frees_each_links_own_thickness(online, link, shell):
+    """Measured from a point that is 3 cm beside the link."""
+    world = changed(online, sensor={}, start=[0] * 7)
+    robot, unseen = world.robot, world.perception().space.unseen
+    centres = robot.centres(world.start)
+    row = np.where(np.array(robot.links) == link, robot.radii - centres[:, 1], -9).argmax()
+    beside = centres[[row]] - [0, robot.radii[row] + 0.03, 0]
+    assert 0.03 + unseen.value(beside)[0] == pytest.approx(shell, abs=0.006)

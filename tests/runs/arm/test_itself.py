@@ -19,6 +19,16 @@ THROUGH = {
     "speed": 0.6,
 }
 SRDF = '<robot><disable_collisions link1="bracelet_link" link2="half_arm_{}_link"/></robot>'
+BALL = '<collision><geometry><sphere radius="0.05"/></geometry></collision>'
+# Its two spheres overlap by 50 mm less the slide's position.
+PLUNGER = f"""<robot name="plunger">
+  <link name="base">{BALL}</link><link name="hub"/><link name="head">{BALL}</link>
+  <joint name="turn" type="continuous"><parent link="base"/><child link="hub"/></joint>
+  <joint name="slide" type="prismatic">
+    <parent link="hub"/><child link="head"/><origin xyz="0 0 0.05"/><axis xyz="0 0 1"/>
+    <limit lower="0" upper="0.14" velocity="1"/>
+  </joint>
+</robot>"""
 
 
 @pytest.fixture
@@ -73,6 +83,12 @@ def test_links_that_are_built_close_leave_room_to_move_and_are_still_watched(dat
     assert judge.to_itself(np.array([0, -1.6, 3.1, -1.6, -1.6, 0])).clearance < -0.05
     folded = judge.to_itself(np.array([0, -1.6, 1.6, 1.2, 3.0, 0]))
     assert folded.clearance < -0.01 and "forearm_link" in folded[1:]
+
+
+@pytest.mark.parametrize(("overlap", "is_clear"), [(0.028, True), (0.032, False)])
+def test_spheres_that_are_built_close_may_overlap_by_their_overhangs(tmp_path, overlap, is_clear):
+    judge = Judge(load_robot(write(tmp_path, PLUNGER)), [], None)
+    assert (judge.to_itself(np.array([0, 0.05 - overlap])).clearance > 0) == is_clear
 
 
 def test_a_start_at_which_only_tubes_overlap_runs_with_no_verdict(folding):
