@@ -25,6 +25,7 @@ Uris = Annotated[
     list[str] | None,
     typer.Option(
         "--uri",
+        metavar="URI",
         help="Fly this drone, as `crazysafe scan` lists it. For a mission's `drones`, give it once "
         "for each, or leave it out to use their `uri`s.",
     ),
@@ -41,10 +42,13 @@ AllowUnsafe = Annotated[
         "a wrong floor, a waypoint outside the room, or a failed dry run.",
     ),
 ]
-Seed = Annotated[int, typer.Option(min=0, help="Seeds the simulator's noise.")]
+Seed = Annotated[int, typer.Option(min=0, metavar="N", help="Seeds the simulator's noise.")]
 Log = Annotated[
     Path | None,
-    typer.Option(help="Write a CSV row for each tick. Over a link, the default is in ./logs."),
+    typer.Option(
+        metavar="FILE.csv",
+        help="Write a CSV row for each tick. Over a link, the default is in ./logs.",
+    ),
 ]
 
 
@@ -57,7 +61,10 @@ def chosen_uris(world: "World", sim: bool, given: list[str] | None) -> list[str]
         uris = uris_for(world, given or [])
     if (sim and given) or not (sim or uris):
         each = ", or give each of the drones its `uri`" * bool(world.mission.drones and not sim)
-        raise InputError(f"give either --sim or --uri URI{each}")
+        raise InputError(
+            f"give either --sim or --uri URI{each}: --sim is a dry run in the simulator, and "
+            "--uri flies a drone that `crazysafe scan` lists"
+        )
     return uris
 
 

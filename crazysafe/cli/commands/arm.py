@@ -29,7 +29,9 @@ def command(
     full: Annotated[
         bool, typer.Option("--full", help="Use full GPs, as `gp: full` in the mission does.")
     ] = False,
-    log: Annotated[Path | None, typer.Option(help="Write a CSV row for each step.")] = None,
+    log: Annotated[
+        Path | None, typer.Option(metavar="FILE.csv", help="Write a CSV row for each step.")
+    ] = None,
     as_json: JsonFlag = False,
 ) -> None:
     """Move a simulated arm to its goal, with every link kept off the obstacles."""
@@ -44,7 +46,10 @@ def command(
     source, plan = find_mission(mission), load_arm_mission(mission)
     if full:
         if not plan.sensor and not any(entry.example for entry in plan.obstacles):
-            raise InputError("this mission trains no GP; for a full model, use `fit --full`")
+            raise InputError(
+                "--full has no effect on this mission, whose obstacles are models that were fitted "
+                "beforehand. Leave it out, or fit them again with `crazysafe fit --full`"
+            )
         plan = plan.model_copy(update={"gp": "full"})
     if log:
         check_writable(log, source)

@@ -23,7 +23,9 @@ def command(
     mission: MissionArgument,
     flights: Annotated[
         int | None,
-        typer.Option(min=1, max=1_000_000, help="How many to fly: 100, or 2,000 with --search."),
+        typer.Option(
+            min=1, max=1_000_000, metavar="N", help="How many to fly: 100, or 2,000 with --search."
+        ),
     ] = None,
     search: Annotated[
         bool,
@@ -31,11 +33,13 @@ def command(
             "--search", help="Evolve the drone, its start and its commands toward a contact."
         ),
     ] = False,
-    seed: Annotated[int, typer.Option(min=0, help="Seeds the whole campaign.")] = 0,
+    seed: Annotated[int, typer.Option(min=0, metavar="N", help="Seeds the whole campaign.")] = 0,
     replay: Annotated[
         int | None, typer.Option(min=0, metavar="SEED", help="Fly only the flight with this seed.")
     ] = None,
-    log: Annotated[Path | None, typer.Option(help="With --replay: write its log.")] = None,
+    log: Annotated[
+        Path | None, typer.Option(metavar="FILE.csv", help="With --replay: write its log.")
+    ] = None,
     no_filter: Annotated[bool, typer.Option("--no-filter", help="Fly without the filter.")] = False,
     as_json: JsonFlag = False,
 ) -> None:
@@ -47,7 +51,10 @@ def command(
     from crazysafe.runs.drone.world import World
 
     if log is not None and replay is None:
-        raise InputError("--log records one flight: name it with --replay SEED")
+        raise InputError(
+            "--log records one flight: name it with --replay SEED. "
+            "A campaign without --log prints the seeds of its closest and its failed flights"
+        )
     world = World.load(load_mission(mission))
     seeds = campaign.flight_seeds(seed, flights or 100) if replay is None else [replay]
     if log is None:

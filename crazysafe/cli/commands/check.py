@@ -13,8 +13,9 @@ def command(
     uri: Annotated[
         list[str] | None,
         typer.Option(
+            metavar="URI",
             help="Check this drone too. No motor turns. For a mission's `drones`, give it once "
-            "for each, or leave it out to use their `uri`s."
+            "for each, or leave it out to use their `uri`s.",
         ),
     ] = None,
     as_json: JsonFlag = False,

@@ -31,8 +31,8 @@ def command(
     uris = flying.chosen_uris(world, sim, uri)
     if not world.mission.has_route:
         raise InputError(
-            f"{source}: waypoints is missing; give them or a `trajectory`, "
-            "or fly a script with `crazysafe guard`"
+            f"{source}: waypoints is missing, so there is no route to fly. Add a line such as "
+            "`waypoints: [[1, 0, 0.5]]` or a `trajectory`, or fly a script with `crazysafe guard`"
         )
     flying.check_start(world, sim)
     about = {"kind": "drone", "filtered": not no_filter}

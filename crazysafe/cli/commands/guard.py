@@ -66,7 +66,10 @@ def command(
     from crazysafe.runs.guard.session import Session, check_room, rehearsal_drones
 
     if (script is None) == (serve is None):
-        raise InputError("give either SCRIPT.py or --serve PORT")
+        raise InputError(
+            "give either SCRIPT.py or --serve PORT: a cflib script for crazysafe to start, "
+            "or a port for a program that you start yourself"
+        )
     source, filtered, controls = find_mission(mission), not no_filter, Controls()
     program = Script(script, arguments or [], quiet=as_json) if script else None
     world = World.load(load_mission(mission).without_route())

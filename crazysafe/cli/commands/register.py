@@ -15,8 +15,12 @@ if TYPE_CHECKING:
 
 def command(
     mission: MissionArgument,
-    uri: Annotated[str, typer.Option(help="The drone, as `crazysafe scan` lists it.")],
-    obstacle: Annotated[int, typer.Option(help="Which of the mission's obstacles, from 1.")] = 1,
+    uri: Annotated[
+        str, typer.Option("--uri", metavar="URI", help="The drone, as `crazysafe scan` lists it.")
+    ],
+    obstacle: Annotated[
+        int, typer.Option(metavar="N", help="Which of the mission's obstacles, from 1.")
+    ] = 1,
     point: Annotated[
         list[str] | None,
         typer.Option(
@@ -37,7 +41,10 @@ def command(
     world = World.load(load_mission(mission))
     entries = world.mission.obstacles
     if not 1 <= obstacle <= len(entries):
-        raise InputError(f"there is no obstacle {obstacle}: {mission} has {len(entries)}")
+        raise InputError(
+            f"there is no obstacle {obstacle}: {mission} has {len(entries)}. "
+            + ("--obstacle counts them from 1" if entries else "Add it under `obstacles` first")
+        )
     geometry = world.obstacles[obstacle - 1].model.geometry
     given = {f"point {number}": _read(text) for number, text in enumerate(point or [], 1)}
     points = given or registration.landmarks(geometry)
@@ -84,7 +91,10 @@ def _read(text: str) -> list[float]:
 def _ask(request: str) -> None:
     note(f"{request}, and press Enter.")
     if not sys.stdin.readline():
-        raise InputError("standard input ended before all points were measured")
+        raise InputError(
+            "standard input ended before all points were measured; "
+            "run this in a terminal, and press Enter at each point"
+        )
 
 
 def _show(summary: dict[str, Any]) -> None:

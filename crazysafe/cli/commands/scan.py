@@ -8,10 +8,14 @@ from crazysafe.cli.output import JsonFlag, note, print_json
 
 
 def command(
-    address: Annotated[str, typer.Option(help="The radio address, in hex.")] = "E7E7E7E7E7",
+    address: Annotated[
+        str, typer.Option(metavar="HEX", help="The radio address, in hex.")
+    ] = "E7E7E7E7E7",
     port: Annotated[
         list[int] | None,
         typer.Option(
+            "--port",
+            metavar="PORT",
             min=1,
             max=65535,
             help="A UDP port on this machine to try; may be repeated. Default: 19850 to 19859.",

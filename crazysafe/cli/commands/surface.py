@@ -46,7 +46,10 @@ def command(
         rows["Picture"] = str(picture)
     if mesh is not None:
         if surface is None:
-            raise CrazysafeError(f"{model} has no zero surface to export: h > 0 wherever tried")
+            raise CrazysafeError(
+                f"{model} has no zero surface to export: h > 0 wherever tried, so the model "
+                "encloses nothing. Fit it again, with a --radius above 0"
+            )
         save_mesh(surface, mesh)
         rows["Mesh"] = f"{mesh}, {len(surface.faces):,} triangles"
     if as_json:

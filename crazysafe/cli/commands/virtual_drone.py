@@ -17,6 +17,8 @@ def command(
     port: Annotated[
         int | None,
         typer.Option(
+            "--port",
+            metavar="PORT",
             min=0,
             max=65535,
             help=f"UDP port on 127.0.0.1, by default {_PORT}; 0 picks a free one. A mission's "
@@ -24,7 +26,12 @@ def command(
         ),
     ] = None,
     mission: Annotated[
-        str | None, typer.Option(help="Stand below this mission's start, among its base stations.")
+        str | None,
+        typer.Option(
+            "--mission",
+            metavar="MISSION",
+            help="Stand below this mission's start, among its base stations.",
+        ),
     ] = None,
     log: Annotated[
         Path | None, typer.Option(metavar="FILE.csv", help="Write the true flight here.")
