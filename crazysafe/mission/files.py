@@ -12,6 +12,7 @@ from crazysafe.files import atomic_write, shipped
 from crazysafe.mission.paths import portable_path, resolve_path
 from crazysafe.mission.schema import Mission
 from crazysafe.mission.validation import describe, first_fault, suggestion
+from crazysafe.mission.wrong_file import expecting
 from crazysafe.mission.yaml_tree import Location, Tree, parse_yaml
 from crazysafe.surface.model_file import load_model
 from crazysafe.text import LineError, naming, read_text
@@ -36,7 +37,7 @@ def find_mission(name_or_path: str | Path) -> Path:
         return path
     raise InputError(
         f"{name_or_path} is neither a file nor a shipped mission{suggestion(path.stem, names)} "
-        f"Shipped missions: {', '.join(names)}"
+        f"Give the path of a mission file, or one of these: {', '.join(names)}"
     )
 
 
@@ -91,11 +92,15 @@ def save_mission(mission: BaseModel, path: str | Path) -> None:
 
 def read_tree(path: Path, what: str = "a mission") -> Tree:
     """A YAML mapping, within the limits of a mission file. `what` names its kind in an error."""
-    text = read_text(path, MAX_FILE_BYTES)
-    with naming(path):
-        tree = parse_yaml(text)
-        if not isinstance(tree.data, dict):
-            raise InputError(f"it is not {what}, which is YAML with lines of `key: value`")
+    with expecting(what, path):
+        text = read_text(path, MAX_FILE_BYTES)
+        with naming(path):
+            tree = parse_yaml(text)
+            if not isinstance(tree.data, dict):
+                raise InputError(
+                    f"it is not {what}: it has no lines of the form `key: value`, with a space "
+                    "after the colon. Check that this is the file that you meant"
+                )
     return tree
 
 

@@ -20,7 +20,9 @@ def resolve_path(written: str, folder: Path) -> Path:
     except InputError:
         raise
     except (OSError, RuntimeError, ValueError) as error:
-        raise InputError(f"cannot use the path: {error}") from error
+        raise InputError(
+            f"this path cannot be opened ({error}); check how it is written"
+        ) from error
 
 
 def portable_path(path: Path, folder: Path) -> str:
@@ -37,7 +39,7 @@ def portable_path(path: Path, folder: Path) -> str:
 
 def _absence(written: str, path: Path) -> str:
     if path.is_dir():
-        return f"{path} is a folder, not a file"
+        return f"{path} is a folder; name the file in it"
     if PureWindowsPath(written).drive and os.name != "nt":
         return f"{written} is on a Windows drive; write the path relative to the mission file"
     siblings = (
@@ -46,4 +48,6 @@ def _absence(written: str, path: Path) -> str:
     message = f"{path} does not exist{suggestion(path.name, siblings)}"
     if path.stem in shipped_models():
         message += f" For the model that ships with crazysafe, write {SHIPPED_PREFIX}{path.stem}"
+    elif not Path(written).expanduser().is_absolute():
+        message += " A relative path starts from the folder of the mission file"
     return message

@@ -87,13 +87,18 @@ class ObstacleEntry(PlacedModel):
     def _goes_forward(cls, path: tuple[PathPoint, ...]) -> tuple[PathPoint, ...]:
         for before, after in pairwise(path):
             if not math.dist(before[1:], after[1:]) <= FASTEST * (after[0] - before[0]) > 0:
-                raise ValueError(f"must go forward in time, at up to {FASTEST:g} m/s")
+                raise ValueError(
+                    f"must go forward in time, at up to {FASTEST:g} m/s, in rows of [t, x, y, z]"
+                )
         return path
 
     @model_validator(mode="after")
     def _has_body_for_offset(self) -> Self:
         if "offset" in self.model_fields_set and not self.body:
-            raise ValueError("an `offset` is from a `body`, and it has none")
+            raise ValueError(
+                "it has an `offset` and no `body` to measure that from. "
+                "Name its tracked `body`, or place it with `position` instead"
+            )
         return self
 
 
@@ -106,7 +111,9 @@ class Room(Section):
     @model_validator(mode="after")
     def _has_volume(self) -> Self:
         if any(low >= high for low, high in zip(self.min, self.max, strict=True)):
-            raise ValueError("min must be below max on every axis")
+            raise ValueError(
+                "min must be below max on every axis: they are the box's lowest and highest corners"
+            )
         return self
 
 
@@ -147,7 +154,9 @@ class Positioning(Section):
         if not self.is_motion_capture and (self.host or self.body):
             raise ValueError(f"`host` and `body` need a `system` of {', '.join(MOTION_CAPTURE)}")
         if self.stations and self.system != "lighthouse":
-            raise ValueError(f"{self.system} has no `stations`")
+            raise ValueError(
+                f"{self.system} has no `stations`; remove them, or set `system: lighthouse`"
+            )
         return self
 
     @property
@@ -236,7 +245,7 @@ class Mission(Section):
         if self.drones and (own := self.model_fields_set & {"start", "waypoints", "trajectory"}):
             raise ValueError(f"with `drones`, give `{min(own)}` to each of them instead")
         if name := _repeated(each.name for each in self.drones):
-            raise ValueError(f"two of the `drones` are named {name!r}")
+            raise ValueError(f"two of the `drones` are named {name!r}; rename one")
         return self
 
     @model_validator(mode="after")
@@ -252,9 +261,12 @@ class Mission(Section):
             raise ValueError("with `drones`, give `body` to each of them, and not to `positioning`")
         bodies = [each.body or each.name for each in self.drones] or [positioning.body or ""]
         if body := _repeated(bodies):
-            raise ValueError(f"two of the `drones` have the body {body!r}")
+            raise ValueError(f"two of the `drones` have the body {body!r}; give each its own")
         if body := _repeated([*bodies, *{each.body for each in self.obstacles if each.body}]):
-            raise ValueError(f"the body {body!r} is the drone's, and cannot be an obstacle's too")
+            raise ValueError(
+                f"the body {body!r} is the drone's, and cannot be an obstacle's too; "
+                "give the obstacle a `body` of its own"
+            )
         return self
 
     @property

@@ -40,13 +40,15 @@ def load_stations(mission: Mission) -> tuple[Station, ...]:
         if position[2] <= mission.floor:
             raise InputError(
                 f"base station {channel} is at z = {position[2]:g}, "
-                f"and must be above the floor, z = {mission.floor:g}"
+                f"and must be above the floor, z = {mission.floor:g}. "
+                "Correct `stations` or `floor`: heights are in metres, with z up"
             )
     for first, second in combinations(stations, 2):
         if math.dist(first.position, second.position) < _LEAST_APART:
             raise InputError(
                 f"base stations {first.channel} and {second.channel} are under {_LEAST_APART} m "
-                "apart, and so fix a position no better than one"
+                "apart, and so fix a position no better than one. "
+                "Check their positions in `stations`, or mount them further apart"
             )
     return stations
 
@@ -54,12 +56,19 @@ def load_stations(mission: Mission) -> tuple[Station, ...]:
 def read_system_file(path: Path) -> tuple[Station, ...]:
     tree = read_tree(path, _WHAT)
     if tree.data.get("type") != _TYPE:
-        raise InputError(f"{path}: it is not {_WHAT}, with the line `type: {_TYPE}`")
+        raise InputError(
+            f"{path}: it is not {_WHAT}: it lacks the line `type: {_TYPE}`. "
+            "Save one from cfclient's Lighthouse tab, or list the positions in `stations`"
+        )
     if not tree.data.get("geos"):
         raise InputError(
-            f"{path}: it has no base station under `geos`; estimate the geometry first"
+            f"{path}: it has no base station under `geos`; estimate the geometry in "
+            "cfclient's Lighthouse tab, and save the file again"
         )
     geos = validate(tree, _SystemFile, path).geos
     if len(geos) < len(tree.data["geos"]):
-        raise InputError(f"{path}: a base station's number is given twice under `geos`")
+        raise InputError(
+            f"{path}: a base station's number is given twice under `geos`; "
+            "remove one, or save the file again from cfclient"
+        )
     return tuple(Station(index + 1, geos[index].origin) for index in sorted(geos))

@@ -78,9 +78,14 @@ def _columns(table: Table) -> dict[str, tuple[int, float]]:
             return {name: _with_unit(name, *found[name]) for name in ("t", *_AXES) if name in found}
         if width != len(_PIECE) and found.keys() & {*"txyz"} and len(names) == width:
             missing = ", ".join(name for name in "txyz" if name not in found)
-            raise InputError(f"its heading {excerpt(line)} has no column {missing}")
+            raise InputError(
+                f"its heading {excerpt(line)} has no column {missing}; "
+                "a trajectory needs the time and the position, as in `t,x,y,z`"
+            )
     if units:
-        raise InputError("it has a row of units, and no heading that names t, x, y and z")
+        raise InputError(
+            "it has a row of units, and no heading that names t, x, y and z; add one above that row"
+        )
     first = [table.cells(row)[0] for row in table.rows]
     if width == 5 and any(first == [str(n + i) for i in range(len(first))] for n in (0, 1)):
         raise InputError("its first column may count the rows; add a heading such as `t,x,y,z,yaw`")
@@ -122,7 +127,7 @@ def _name(cell: str) -> tuple[str, str]:
 def _with_unit(name: str, index: int, unit: str) -> tuple[int, float]:
     if unit and unit not in _UNITS[name]:
         known = ", ".join(_UNITS[name])
-        raise InputError(f"its column {name} is in {excerpt(unit)}; the units are {known}")
+        raise InputError(f"its column {name} is in {excerpt(unit)}; convert it to one of {known}")
     return index, _UNITS[name].get(unit, 1.0)
 
 
@@ -133,12 +138,18 @@ def _numbers(table: Table, picked: list[int]) -> Array:
         if len(cells) <= max(picked) or len(_filled(cells)) > width:
             shown = excerpt(table.lines[index])
             raise LineError(
-                index + 1, f"expected {max(width, max(picked) + 1)} columns, not {shown}"
+                index + 1,
+                f"expected {max(width, max(picked) + 1)} columns, not {shown}; "
+                "give every row the same columns as the first",
             )
         rows.append(" ".join(cells[column] for column in picked))
     numbers = parse_table(rows, len(picked), lambda row: table.rows[row] + 1)
     lines = [row + 1 for row in table.rows]
-    _refuse(~np.isfinite(numbers).all(axis=1), lines, "a value is empty or not finite")
+    _refuse(
+        ~np.isfinite(numbers).all(axis=1),
+        lines,
+        "a value is empty or not finite; fill it in, or delete the row",
+    )
     return numbers
 
 
@@ -148,17 +159,27 @@ def _of_pieces(numbers: Array, lines: list[int]) -> Trajectory:
     ends = np.einsum("nak,nk->na", coefficients, durations[:, None] ** np.arange(8))
     gaps = np.linalg.norm(coefficients[1:, :3, 0] - ends[:-1, :3], axis=1)
     advice = "each axis has 8 coefficients, with the constant term first"
-    _refuse(~(gaps < _WIDEST_GAP), lines[1:], f"it does not begin where the last ends; {advice}")
+    _refuse(
+        ~(gaps < _WIDEST_GAP),
+        lines[1:],
+        f"it does not begin where the last ends, so the curve has a gap; {advice}",
+    )
     return Trajectory.of_pieces(durations, coefficients)
 
 
 def _of_points(numbers: Array, lines: list[int], heading: float) -> Trajectory:
     if len(numbers) < 2:
-        raise InputError("it has one point, and needs two or more")
+        raise InputError(
+            "it has one point, and needs two or more; to fly to one point, use `waypoints`"
+        )
     times, poses = numbers[:, 0], np.full((len(numbers), 4), heading)
     poses[:, : numbers.shape[1] - 1] = numbers[:, 1:]
     steps = np.diff(times - times[0])
-    _refuse(~(steps > 1e-6), lines[1:], "the time must be later than in the row before")
+    _refuse(
+        ~(steps > 1e-6),
+        lines[1:],
+        "the time must be later than in the row before; sort the rows, and drop repeats",
+    )
     in_degrees = "in degrees, head the column `yaw_deg`"
     turns = np.abs(np.diff(poses[:, 3]))
     _refuse(
@@ -175,7 +196,9 @@ def _of_points(numbers: Array, lines: list[int], heading: float) -> Trajectory:
 def _check_size(trajectory: Trajectory) -> None:
     advice = "For other units than s and m, head a column like `t (ms)` or `x (mm)`"
     if not trajectory.duration <= _LONGEST:
-        raise InputError(f"it lasts {trajectory.duration:,.0f} s, and may last an hour. {advice}")
+        raise InputError(
+            f"it lasts {trajectory.duration:,.0f} s, and may last an hour at most. {advice}"
+        )
     times, poses = trajectory.sampled(100_000)
     speed = np.linalg.norm(np.diff(poses[:, :3], axis=0), axis=1).max() / times[1]
     if not (speed <= _FASTEST and np.abs(poses[:, :3] - poses[0, :3]).max() <= _FARTHEST):

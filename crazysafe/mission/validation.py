@@ -21,7 +21,7 @@ _DEMANDS = {
     "bool_type": "must be true or false",
     "tuple_type": "must be a list in [brackets]",
     "list_type": "must be a list in [brackets]",
-    "model_type": "must be a mapping (`key: value`)",
+    "model_type": "must have keys of its own (`key: value`)",
     "path_type": "must be the path of a file",
     "string_type": "must be a name",
     "greater_than_equal": "must be at least {ge:g}",
@@ -29,10 +29,34 @@ _DEMANDS = {
     "less_than_equal": "must be at most {le:g}",
     "less_than": "must be below {lt:g}",
 }
+_EXAMPLES = {
+    "start": "[1, 0, 0.5]",
+    "waypoints": "[[0, 1, 0.5], [-1, 0, 0.5]]",
+    "obstacles": "[{model: shipped:chair, position: [0, 0, 0]}]",
+    "model": "shipped:chair",
+    "position": "[0.5, 0, 0]",
+    "path": "[[0, 1, 0, 0], [4, -1, 0, 0]]",
+    "room": "{min: [-2, -2, 0], max: [2, 2, 2.5]}",
+    "min": "[-2, -2, 0]",
+    "max": "[2, 2, 2.5]",
+    "free": "[{min: [-1, -1, 0], max: [0, 1, 1]}]",
+    "drones": "[{name: a, start: [1, 0, 0.5], waypoints: [[-1, 0, 0.5]]}]",
+    "name": "a",
+    "positioning": "{system: lighthouse}",
+    "stations": "[[2, 2, 2.3], [-2, -2, 2.3]]",
+    "separation": "{horizontal: 0.3, vertical: 0.8}",
+    "arm": "{urdf: shipped:gen3.urdf}",
+    "urdf": "shipped:gen3.urdf",
+    "goal": "{position: [0.5, 0.4, 0.5]}",
+    "rpy_deg": "[180, 0, 0]",
+    "sensor": "{fov_deg: 110, range: 0.8}",
+}
+"""A valid value for each key that may be missing or have the wrong form."""
+_OF_FORM = ("missing", "tuple_type", "list_type", "model_type", "too_short")
 
 
 def first_fault(error: ValidationError, schema: type[BaseModel]) -> tuple[Location, str]:
-    """Where the fault to mend first lies, and one sentence on it."""
+    """Where the fault to mend first lies, and what is wrong there."""
     # A misspelt key also shows as a missing one, and only the first has a line to point at.
     fault = min(error.errors(), key=lambda each: each["type"] != "extra_forbidden")
     location = fault["loc"]
@@ -43,8 +67,10 @@ def first_fault(error: ValidationError, schema: type[BaseModel]) -> tuple[Locati
             f"unknown key {excerpt(key)}{suggestion(key, keys)} Valid keys: {', '.join(keys)}"
         )
     if fault["type"] == "missing" and isinstance(location[-1], int):
-        return location, f"{describe(location[:-1])} has too few values: {_shown(fault['input'])}"
-    return location, f"{describe(location)} {_complaint(fault)}"
+        message = f"{describe(location[:-1])} has too few values: {_shown(fault['input'])}"
+    else:
+        message = f"{describe(location)} {_complaint(fault)}"
+    return location, message + (_example(location, schema) if fault["type"] in _OF_FORM else "")
 
 
 def describe(location: Location) -> str:
@@ -58,6 +84,13 @@ def suggestion(word: str, choices: Iterable[str]) -> str:
     by_lower = {choice.lower(): choice for choice in choices}
     nearest = difflib.get_close_matches(word.lower()[:200], by_lower, n=1, cutoff=0.55)
     return f"; did you mean {by_lower[nearest[0]]!r}?" if nearest else "."
+
+
+def _example(location: Location, schema: type[BaseModel]) -> str:
+    key = next((part for part in reversed(location) if isinstance(part, str)), "")
+    if key == "start" and "arm" in schema.model_fields:
+        return ". List a position for each joint, in radians, as in `start: [0, 0.5, 0, 1.2]`"
+    return f". Write it like `{key}: {_EXAMPLES[key]}`" if key in _EXAMPLES else ""
 
 
 def _complaint(fault: ErrorDetails) -> str:
@@ -75,7 +108,7 @@ def _complaint(fault: ErrorDetails) -> str:
     if kind in _DEMANDS:
         demand = _DEMANDS[kind].format(**context)
     else:
-        demand = re.sub("^Value error, |^Input ", "", fault["msg"])
+        demand = re.sub("^Value error, |^Input ", "", fault["msg"]).replace("should ", "must ", 1)
     if isinstance(value, dict | BaseModel) and kind not in _DEMANDS:
         return f"is not valid: {demand}"
     if kind == "float_parsing":

@@ -24,6 +24,20 @@ _NULLS = ("", "~", "null", "Null", "NULL")
 _QUOTED_PATH = re.compile(r'"[^"\n]*\.\w+"')
 # The escapes that JSON and YAML writers put in a path, or else a lone backslash.
 _BACKSLASH = re.compile(r"(\\[\\/]|\\x[89A-Fa-f][0-9A-Fa-f]|\\u[0-9A-Fa-f]{4}|\\U000\w{5})|\\")
+_CAUSES = {
+    "flow (sequence|node)": "a [ is not closed, or a comma is missing or out of place",
+    "flow mapping": "a { is not closed, or a comma is missing",
+    "simple key": "a key needs a colon and a space after it, as in `speed: 0.5`",
+    "block (mapping|collection)|document start": "indent the keys or items of one level alike, "
+    "and look for a stray bracket or quote",
+    "values are not allowed": "a line has room for one `key: value`, with a space after the "
+    "colon, and indented like its neighbours. Put quotes around a value that has a colon",
+    "end of stream.*quoted": "a quote is not closed",
+    "escape": "a backslash between double quotes has a special meaning; use single quotes",
+    "undefined alias|cannot start any token": "put quotes around a value that begins with a sign "
+    "such as *, @ or %",
+}
+"""By a pattern for the words of either of PyYAML's parsers: the usual cause, in plain ones."""
 
 
 @dataclass
@@ -46,9 +60,13 @@ def parse_yaml(text: str) -> Tree:
     except yaml.YAMLError as error:
         raise _syntax_error(error, text) from error
     if not roots:
-        raise InputError("it is empty")
+        raise InputError("it is empty, or holds only comments. Check that it was saved")
     if len(roots) > 1:
-        raise LineError(_line(roots[1]), "a second document begins here; a file holds one mission")
+        raise LineError(
+            _line(roots[1]),
+            "a second document begins here, and a file holds one mission. "
+            "Remove the `---` above it, or move the rest to a file of its own",
+        )
     tree = Tree()
     tree.data = _convert(roots[0], (), _line(roots[0]), tree.lines)
     return tree
@@ -71,9 +89,17 @@ def _check_size(text: str) -> None:
 
 def _check_limits(depth: int, values: int, line: int) -> None:
     if depth > MAX_DEPTH:
-        raise LineError(line, f"values are nested more than {MAX_DEPTH} deep")
+        raise LineError(
+            line,
+            f"values are nested more than {MAX_DEPTH} deep. "
+            "Look for brackets that are not closed, or an *alias inside its own &anchor",
+        )
     if values > MAX_VALUES:
-        raise LineError(line, f"it holds more than {MAX_VALUES:,} values")
+        raise LineError(
+            line,
+            f"it holds more than {MAX_VALUES:,} values, which is the limit. "
+            "Put a long route in a `trajectory` file",
+        )
 
 
 def _convert(node: Any, location: Location, line: int, lines: dict[Location, int]) -> Any:
@@ -98,11 +124,15 @@ def _entries(mapping: Any) -> dict[str, tuple[Any, Any]]:
     entries: dict[str, tuple[Any, Any]] = {}
     for key, value in mapping.value:
         if not isinstance(key, yaml.ScalarNode):
-            raise LineError(_line(key), "a key must be a plain name")
+            raise LineError(
+                _line(key),
+                "a list or a {…} stands before a colon, where a key such as `speed` belongs",
+            )
         if key.value in entries:
             first = _line(entries[key.value][0])
             raise LineError(
-                _line(key), f"the key {excerpt(key.value)} is repeated from line {first}"
+                _line(key),
+                f"the key {excerpt(key.value)} is repeated from line {first}; keep one of them",
             )
         entries[key.value] = key, value
     return entries
@@ -113,7 +143,10 @@ def _merged(entries: dict[str, Any], line: int) -> dict[str, Any]:
     bases = entries.pop("<<", [])
     for base in bases if isinstance(bases, list) else [bases]:
         if not isinstance(base, dict):
-            raise LineError(line, "<< must be followed by the alias of a mapping")
+            raise LineError(
+                line,
+                "`<<:` copies keys from elsewhere, and needs an alias for them, as in `<<: *name`",
+            )
         entries = base | entries
     return entries
 
@@ -122,13 +155,17 @@ def _syntax_error(error: yaml.YAMLError, text: str) -> InputError:
     rows = text.rstrip().split("\n")
     if isinstance(error, yaml.MarkedYAMLError) and error.problem_mark:
         line = min(error.problem_mark.line + 1, len(rows))
-        message = f"not valid YAML: {error.problem}"
+        message = f"not valid YAML at {excerpt(rows[line - 1].strip())}"
         if error.context_mark and error.context_mark.line + 1 < line:
-            message += f" {error.context} from line {error.context_mark.line + 1}"
-        return LineError(line, f"{message}, at {excerpt(rows[line - 1].strip())}")
+            message += f", in what continues from line {error.context_mark.line + 1}"
+        said = f"{error.problem} {error.context}"
+        causes = (cause for pattern, cause in _CAUSES.items() if re.search(pattern, said))
+        return LineError(line, f"{message}: {next(causes, error.problem)}")
     for line, row in enumerate(rows, 1):
         if found := yaml.reader.Reader.NON_PRINTABLE.search(row):
-            return LineError(line, f"not valid YAML: it holds the control character {found[0]!r}")
+            return LineError(
+                line, f"it holds the invisible control character {found[0]!r}; type the line again"
+            )
     return InputError(f"not valid YAML: {error}")
 
 

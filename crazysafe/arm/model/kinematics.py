@@ -141,7 +141,8 @@ def _driven_joints(description: Description, tip: str) -> list[Joint]:
     names = [name for name in leaders if by_name[name].kind != "fixed"]
     if not 1 <= len(names) <= MAX_JOINTS:
         raise InputError(
-            f"{len(names)} joints move the link {tip!r}, and an arm needs from 1 to {MAX_JOINTS}"
+            f"{len(names)} joints move the link {tip!r}, and an arm needs from 1 to {MAX_JOINTS}; "
+            "name the link at the arm's end as `tip`"
         )
     return [by_name[name] for name in names]
 

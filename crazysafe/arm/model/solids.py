@@ -50,12 +50,18 @@ def find_mesh(filename: str, folder: Path) -> Path:
         if "/share/" in rest:  # xacro wrote down where the package was on the maker's machine
             candidates += _in_package(rest.rpartition("/share/")[2], folder)
     else:
-        raise InputError(f"its mesh {excerpt(filename, 200)} is not a local file")
+        raise InputError(
+            f"its mesh {excerpt(filename, 200)} is not a local file; "
+            "download it, and name it by its path from the URDF"
+        )
     for path in candidates:
         if os.path.isfile(path):  # noqa: PTH113, as Path's method raises on a name too long
             return path
     where = "above the URDF or on ROS_PACKAGE_PATH" if len(candidates) > 2 else f"from {folder}"
-    raise InputError(f"its mesh {excerpt(filename, 200)} is not found {where}")
+    raise InputError(
+        f"its mesh {excerpt(filename, 200)} is not found {where}; "
+        "copy the meshes along with the URDF, or correct the `filename`"
+    )
 
 
 def _in_package(path: str, folder: Path) -> list[Path]:
@@ -80,7 +86,10 @@ def _mesh(solid: Solid, folder: Path, joints: Array) -> Array:
     """
     geometry = read_geometry(find_mesh(solid.filename, folder))
     if geometry.is_cloud:
-        raise InputError(f"its mesh {excerpt(solid.filename, 200)} has no faces")
+        raise InputError(
+            f"its mesh {excerpt(solid.filename, 200)} has no faces, only points; "
+            "export it with its triangles"
+        )
 
     def misfit(vertices: Array) -> float:
         return np.linalg.norm(joints - joints.clip(vertices.min(0), vertices.max(0)), axis=1).max()

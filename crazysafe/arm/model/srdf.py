@@ -13,5 +13,8 @@ def read_srdf(path: Path, links: Collection[str]) -> set[frozenset[str]]:
         elements = robot.all("disable_collisions")
         pairs = {frozenset((each.text("link1"), each.text("link2"))) for each in elements}
         if not (known := {pair for pair in pairs if pair <= set(links)}):
-            raise InputError("it has no <disable_collisions> that names two links of the URDF")
+            raise InputError(
+                "it has no <disable_collisions> that names two links of the URDF; "
+                "use this arm's own SRDF, or leave `srdf` out"
+            )
         return known

@@ -31,7 +31,9 @@ def read_urdf(path: Path) -> Description:
         elements = _by_name(robot, "joint")
         joints = {name: _joint(element, links) for name, element in elements.items()}
         if not joints:
-            raise InputError("it has no <joint>")
+            raise InputError(
+                "it has no <joint>, so nothing in it can move; name the whole arm's URDF"
+            )
         joints = {name: _with_leader(each, joints, elements[name]) for name, each in joints.items()}
         return Description(links, _from_the_root(joints, links, elements))
 
@@ -41,7 +43,9 @@ def _by_name(robot: Element, tag: str) -> dict[str, Element]:
     for element in robot.all(tag):
         name = element.text("name")
         if name in found:
-            raise element.fault(f"the {tag} {excerpt(name)} is on line {found[name].line} too")
+            raise element.fault(
+                f"the {tag} {excerpt(name)} is on line {found[name].line} too; rename one"
+            )
         if len(found) == MAX_LINKS:
             raise element.fault(f"it has more than {MAX_LINKS} {tag}s")
         found[name] = element
@@ -51,7 +55,7 @@ def _by_name(robot: Element, tag: str) -> dict[str, Element]:
 def _link(element: Element) -> Link:
     solids = (solid for collision in element.all("collision") for solid in _solids(collision))
     link = Link(tuple(solids), bool(element.all("visual")))
-    with suppress(InputError):  # the looks only serve to check tubes against
+    with suppress(InputError):  # the looks only serve for drawing, and to check tubes against
         looks = (solid for visual in element.all("visual") for solid in _solids(visual))
         return link._replace(looks=tuple(looks))
     return link
@@ -101,7 +105,10 @@ def _joint(element: Element, links: dict[str, Link]) -> Joint:
 
 def _named_link(element: Element, links: dict[str, Link]) -> str:
     if (name := element.text("link")) not in links:
-        raise element.fault(f"the {element.tag} link {excerpt(name)} is not defined")
+        raise element.fault(
+            f"the {element.tag} link {excerpt(name)} is not defined; "
+            "check its spelling, or add a <link> of that name"
+        )
     return name
 
 
@@ -157,11 +164,17 @@ def _from_the_root(
     carried: set[str] = set()
     for name, joint in joints.items():
         if joint.child in carried:
-            raise elements[name].fault(f"the link {excerpt(joint.child)} has a second parent")
+            raise elements[name].fault(
+                f"the link {excerpt(joint.child)} has a second parent; remove one of its joints, "
+                "since a closed chain cannot be simulated"
+            )
         carried.add(joint.child)
     reached = [link for link in links if link not in carried]
     if len(reached) > 1:
-        raise InputError(f"no joint connects the links {' and '.join(map(excerpt, reached[:2]))}")
+        raise InputError(
+            f"no joint connects the links {' and '.join(map(excerpt, reached[:2]))}; "
+            "add a fixed joint, or remove the link that is not used"
+        )
     ordered: list[Joint] = []
     for link in reached:
         below = [joint for joint in joints.values() if joint.parent == link]
@@ -169,5 +182,8 @@ def _from_the_root(
         reached += [joint.child for joint in below]
     for name, joint in joints.items():
         if joint.child not in reached:
-            raise elements[name].fault(f"the joint {excerpt(name)} hangs on a loop of links")
+            raise elements[name].fault(
+                f"the joint {excerpt(name)} hangs on a loop of links; "
+                "check the <parent> and <child> of the joints before it"
+            )
     return tuple(ordered)

@@ -111,7 +111,10 @@ def _parse(text: str) -> Element:
 
     def refuse_definitions(name: str, system: str | None, public: str | None, inner: int) -> None:
         if system or public or inner:
-            raise LineError(parser.CurrentLineNumber, "a <!DOCTYPE> with definitions is not read")
+            raise LineError(
+                parser.CurrentLineNumber,
+                "a <!DOCTYPE> with definitions is not read; remove it, and write their values out",
+            )
 
     parser.StartElementHandler = start
     parser.EndElementHandler = lambda tag: open_elements.pop()
@@ -123,5 +126,8 @@ def _parse(text: str) -> Element:
         cause = expat.ErrorString(error.code)
         if len(open_elements) > 1:
             cause += f", inside the <{open_elements[-1].tag}> of line {open_elements[-1].line}"
-        raise LineError(error.lineno, f"it is not well-formed XML: {cause}") from error
+        advice = (
+            "Check its tags and quotes" if count else "Check that it is the file that you meant"
+        )
+        raise LineError(error.lineno, f"it is not well-formed XML: {cause}. {advice}") from error
     return open_elements[0].children[0]

@@ -72,7 +72,8 @@ def _check_joints(robot: Robot, start: tuple[float, ...]) -> None:
     if len(start) != len(names):
         raise InputError(
             f"start has {len(start)} values, and {len(names)} joints move {kinematics.tip}: "
-            f"{', '.join(names)}"
+            f"{', '.join(names)}. Give a position for each, in that order, "
+            "or name another `tip` under `arm`"
         )
     for name, value, low, high in zip(
         names, start, kinematics.lower, kinematics.upper, strict=True

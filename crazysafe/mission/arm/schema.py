@@ -31,7 +31,9 @@ class ArmObstacle(PlacedModel):
     @model_validator(mode="after")
     def _has_one_source(self) -> Self:
         if (self.model is None) == (self.example is None):
-            raise ValueError("give either `model` or `example`")
+            raise ValueError(
+                "give either `model` or `example`, as in `model: chair.npz` or `example: bunny`"
+            )
         return self
 
 
