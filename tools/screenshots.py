@@ -10,10 +10,20 @@ import sys
 from pathlib import Path
 
 from driving import flight_time, launch, open_mission, open_window, wait, wait_for
+from PIL import Image
 from PyQt5.QtCore import Qt
+from PyQt5.QtGui import QImage
 from PyQt5.QtTest import QTest
 
 from crazysafe.files import shipped
+
+
+def photograph(window):
+    """The window as the screen shows it."""
+    image = window.screen().grabWindow(window.winId()).toImage()
+    image = image.convertToFormat(QImage.Format_RGB888)
+    pixels, size = image.constBits().asstring(image.sizeInBytes()), (image.width(), image.height())
+    return Image.frombytes("RGB", size, pixels, "raw", "RGB", image.bytesPerLine())
 
 
 def launcher(window, shoot):
@@ -107,8 +117,7 @@ def main():
 
         def shoot(name, settle=0.3):
             wait(settle)
-            path = folder / f"{name}.png"
-            window.screen().grabWindow(window.winId()).save(str(path))
+            photograph(window).save(folder / f"{name}.png", optimize=True)
 
         for name in sys.argv[2:] or tours:
             tours[name](window, shoot)
