@@ -75,9 +75,9 @@ def test_a_bare_csv_is_read_after_a_kill_or_a_spreadsheet(tmp_path, data):
 @pytest.mark.parametrize(
     ("text", "cause"),
     [
-        ("", "not a log"),
-        ("start: [0, 0, 1]\n", "not a log"),
-        ("t,x,x\n0,1,2\n", "not a log"),
+        ("", "empty, so it is not a log.*--log"),
+        ("start: [0, 0, 1]\nspeed: 1\n", "not a log.*none called t, for the time.*--log"),
+        ("t,x,x\n0,1,2\n", "not a log.*2 columns are called 'x'. Rename"),
         ("t,x\n", "no rows"),
         ("t,x\n0,1\n1\n2,1\n", "line 3: 1 values"),
         ("t,x\n0,1\n1,one\n2,1\n", "line 3: x is 'one'"),
@@ -98,3 +98,17 @@ def test_a_newer_or_damaged_folder_is_named(tmp_path, about, cause):
     (tmp_path / "a_files" / "about.json").write_text(json.dumps(about))
     with pytest.raises(InputError, match=cause):
         read_log(tmp_path / "a.csv")
+
+
+@pytest.mark.parametrize(
+    ("name", "text"),
+    [("about.json", "{"), ("events.csv", "a,b\n"), ("events.csv", "t,message\nx,y\n")],
+)
+def test_the_advice_on_a_damaged_file_in_the_folder_works(tmp_path, name, text):
+    (tmp_path / "a.csv").write_text(PLAIN)
+    (tmp_path / "a_files").mkdir()
+    (damaged := tmp_path / "a_files" / name).write_text(text)
+    with pytest.raises(InputError, match=f"{name}.*away.*the log opens"):
+        read_log(tmp_path / "a.csv")
+    damaged.unlink()
+    assert len(read_log(tmp_path / "a.csv").columns["t"]) == 2
