@@ -76,6 +76,11 @@ def tube_spheres(
     return spheres, tubes
 
 
+def link_triangles(description: Description, link: str, solid: Solid, folder: Path) -> Array:
+    """A box, cylinder or mesh of a link, in the link's frame, shape (n, 3, 3)."""
+    return _in_link(solid, triangles(solid, folder, _in_frame(solid, _joints(description, link))))
+
+
 def _widened(
     tube: Array, shapes: list[tuple[Solid, Array]], spare: int
 ) -> tuple[Array, float, dict[int, Array]]:

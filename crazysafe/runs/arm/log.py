@@ -12,7 +12,7 @@ import numpy as np
 from crazysafe.arm.control.loop import Step
 from crazysafe.arm.model.urdf_writer import compact_urdf
 from crazysafe.arm.sensing.local_model import LEAST_POINTS, LocalModel
-from crazysafe.arm.sensing.perception import SCAN_EVERY
+from crazysafe.arm.sensing.perception import SCAN_EVERY, Perception
 from crazysafe.arm.sensing.sensor import Scan
 from crazysafe.arrays import Array
 from crazysafe.errors import InputError
@@ -20,7 +20,10 @@ from crazysafe.logs.format import Row
 from crazysafe.logs.reader import Log
 from crazysafe.logs.writer import LogWriter
 from crazysafe.mission.arm.schema import Arm
+from crazysafe.runs.arm.unseen import Unseen, unseen_space
 from crazysafe.runs.arm.world import ArmWorld
+
+_SURVEY_EVERY = 5  # scans
 
 
 class Sighting(NamedTuple):
@@ -28,6 +31,13 @@ class Sighting(NamedTuple):
     scan: Scan
     model: LocalModel | None
     """The local model in use from then on."""
+    unseen: Unseen | None = None
+    """Given now and then, and only where unseen space counts as solid."""
+
+
+def survey(world: ArmWorld, perception: Perception | None, scans: int) -> Unseen | None:
+    """The `unseen` of a sighting after so many scans."""
+    return None if scans % _SURVEY_EVERY else unseen_space(perception, world.table)
 
 
 def log_row(world: ArmWorld, step: Step, clearance: float) -> Row:
@@ -75,22 +85,25 @@ def logged_joints(world: ArmWorld, log: Log) -> Array:
     for name in names:
         column = log.columns.get(name)
         if column is None or column.dtype.kind != "f" or not np.isfinite(column).all():
-            raise InputError(f"the log needs a column {name} with a number in every row")
+            raise InputError(
+                f"the arm's scans cannot be replayed: the log's column {name}, a joint's position, "
+                "is missing or has a row without a number. Open the log as it was written"
+            )
     return np.column_stack([log.columns[name] for name in names])
 
 
 def sightings(world: ArmWorld, log: Log) -> Iterator[Sighting]:
     """Scan again from the logged joints, and train again where the log says that the run did."""
-    perception = world.perception(replays=True)
+    perception = world.perception()
     if perception is None:
         return
     joints, times = logged_joints(world, log), log.columns["t"]
     trained = log.columns.get("train_ms", np.full(len(times), math.nan))
-    for row in range(0, len(times), SCAN_EVERY):
+    for scans, row in enumerate(range(0, len(times), SCAN_EVERY), 1):
         scan = perception.look(joints[row])
         if str(trained[row]) != "nan" and len(perception.memory) >= LEAST_POINTS:
             perception.learn(joints[row])
-        yield Sighting(float(times[row]), scan, perception.model)
+        yield Sighting(float(times[row]), scan, perception.model, survey(world, perception, scans))
 
 
 def _numbered(prefix: str, values: Array) -> dict[str, float]:

@@ -1,0 +1,30 @@
+"""Which of an arm's spheres touch something."""
+
+import numpy as np
+
+from crazysafe.arm.judge import Judge
+from crazysafe.arrays import Array, Indices
+from crazysafe.mission.arm.loaded import LoadedArmMission
+from crazysafe.safety.joints.filter import SLACK
+
+
+class Contacts:
+    """A run is judged by the spheres, which can touch where a link's own shape does not."""
+
+    def __init__(self, world: LoadedArmMission) -> None:
+        self._world, self._judge = world, Judge(world.robot, world.meshes, world.table)
+        start = self._judge.to_itself(world.start).clearance
+        self._own_contact = start - SLACK if start <= 0 else 0.0
+
+    def at(self, q: Array) -> Indices:
+        """Those that reach an obstacle, the table or another link, as a run judges it."""
+        world, robot = self._world, self._world.robot
+        centres, touching = robot.centres(q), np.zeros(len(robot.radii), dtype=bool)
+        if self._judge.to_obstacles(q).clearance <= 0:
+            for mesh, pose in world.meshes:
+                touching |= mesh.distance(pose.to_local(centres)) <= robot.radii
+        if world.table is not None:
+            touching |= robot.lifts & (centres[:, 2] - robot.radii <= world.table)
+        own = robot.own_links.near(centres[None], self._own_contact)
+        touching[own.first] = touching[own.second] = True
+        return np.flatnonzero(touching)
