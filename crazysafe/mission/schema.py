@@ -96,8 +96,8 @@ class ObstacleEntry(PlacedModel):
     def _has_body_for_offset(self) -> Self:
         if "offset" in self.model_fields_set and not self.body:
             raise ValueError(
-                "it has an `offset` and no `body` to measure that from. "
-                "Name its tracked `body`, or place it with `position` instead"
+                "an `offset` is measured from a tracked `body`, and this obstacle has none. "
+                "Name its `body`, or place it with `position` instead"
             )
         return self
 
