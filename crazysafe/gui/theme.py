@@ -13,9 +13,11 @@ TEXT, MUTED, FAINT = "#e7ecf4", "#97a3b6", "#566277"
 ACCENT, GOOD, WARNING, BAD = "#4da3ff", "#3ddc97", "#ffb020", "#ff5c66"
 OBSTACLE, SURFACE, REFERENCE, ROBOT = "#e4dccd", "#4da3ff", "#c3ccdb", "#f4f7fb"
 PATH, ACTING, SENSED, INDUCING = GOOD, WARNING, "#ffe27a", "#f472d0"
+UNFILTERED = "#b9a3ff"
+"""The path without the filter, which must not look safe."""
 AXES = ("#ff8a80", "#8fe388", "#82b8ff")
 
-_TONES = {"muted": MUTED, "ok": GOOD, "warning": WARNING, "failed": BAD}
+_TONES = {"muted": MUTED, "ok": GOOD, "warning": WARNING, "failed": BAD, "stale": "#76829a"}
 
 _STYLE = f"""
 QWidget {{ font-size: 13px; }}
@@ -23,9 +25,12 @@ QToolTip {{ color: {TEXT}; background: {RAISED}; border: 1px solid {EDGE}; }}
 #card {{ background: {PANEL}; border-radius: 8px; }}
 #canvas {{ background: {CANVAS}; border-radius: 8px; }}
 #banner {{ background: #4a1b22; border: 1px solid {BAD}; border-radius: 8px; }}
+#alert {{ background: #f0351419; border: 1px solid {BAD}; border-radius: 8px; }}
+#alert[tone="warning"] {{ background: #f033270c; border-color: {WARNING}; }}
 #title {{ font-size: 19px; font-weight: bold; }}
 #heading {{ color: {MUTED}; font-size: 11px; font-weight: bold; }}
 #value {{ font-size: 14px; font-weight: bold; }}
+#readout {{ font-size: 11px; background: #d8232c3c; border-radius: 3px; padding: 0 3px; }}
 #small {{ font-size: 12px; }}
 QScrollArea, QScrollArea > QWidget > QWidget {{ background: transparent; border: none; }}
 QPushButton {{ background: {RAISED}; border: 1px solid {EDGE}; border-radius: 6px;
@@ -35,13 +40,14 @@ QPushButton:pressed, QPushButton:checked {{ background: #1c3f69; border-color: {
 QPushButton#quiet {{ padding: 3px 8px; font-size: 12px; }}
 QPushButton#primary {{ background: #1f74d8; border: none; font-weight: bold; padding: 9px 16px; }}
 QPushButton#primary:hover, QPushButton#primary:focus {{ background: #3188ee; }}
+QPushButton#primary[tone="failed"]:enabled {{ background: #b3202f; }}
 QPushButton#land, QPushButton#stop {{ font-size: 17px; font-weight: bold; border: none;
     border-radius: 8px; }}
 QPushButton#land {{ background: {WARNING}; color: #1c1400; }}
 QPushButton#stop {{ background: #d92637; color: white; }}
 QPushButton#land:pressed, QPushButton#stop:pressed {{ background: white; color: black; }}
-QPushButton:disabled, QPushButton#primary:disabled {{ background: {RAISED}; color: {FAINT};
-    border-color: {RAISED}; }}
+QPushButton:disabled, QPushButton#primary:disabled, QPushButton#land:disabled,
+    QPushButton#stop:disabled {{ background: {RAISED}; color: {FAINT}; border-color: {RAISED}; }}
 QListWidget, QTableView, QPlainTextEdit {{ background: transparent; border: none; outline: none; }}
 QListWidget::item {{ padding: 5px 6px; border-radius: 5px; }}
 QListWidget::item:selected, QTableView::item:selected {{ background: #1c3f69; color: {TEXT}; }}

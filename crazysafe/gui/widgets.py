@@ -7,7 +7,7 @@ import html
 from collections.abc import Callable, Mapping
 
 from PyQt5.QtCore import QSize, Qt
-from PyQt5.QtGui import QColor, QIcon, QPainter, QPaintEvent, QPixmap
+from PyQt5.QtGui import QColor, QIcon, QPainter, QPaintEvent, QPixmap, QResizeEvent
 from PyQt5.QtWidgets import (
     QBoxLayout,
     QDoubleSpinBox,
@@ -40,10 +40,7 @@ class Text(QLabel):
 
     def say(self, text: str, tone: str = "") -> None:
         self.setText(text)
-        if tone != self.property("tone"):
-            self.setProperty("tone", tone)
-            self.style().unpolish(self)
-            self.style().polish(self)
+        set_tone(self, tone)
 
 
 class Name(Text):
@@ -78,20 +75,60 @@ class Banner(QFrame):
 
 
 class Legend(QWidget):
+    """On one line, or on as many as it needs."""
+
+    gap = 10
+
     def __init__(self) -> None:
         super().__init__()
-        self._row = row(spacing=5)
-        self.setLayout(self._row)
+        self._entries: dict[str, tuple[str, str]] = {}
+        self._parts: tuple[QWidget, ...] = ()
 
     def list(self, entries: Mapping[str, tuple[str, str]]) -> None:
         """Each label has a symbol and its colour."""
-        clear(self._row)
-        for label, (symbol, colour) in entries.items():
-            mark = Text(symbol, "small")
-            mark.setStyleSheet(f"color: {colour}")
-            self._row.addWidget(mark)
-            self._row.addWidget(Text(label, "small", "muted"))
-            self._row.addSpacing(5)
+        if entries == self._entries:
+            return
+        for part in self._parts:
+            part.hide()
+            part.deleteLater()
+        self._entries = dict(entries)
+        self._parts = tuple(self._part(label, *mark) for label, mark in entries.items())
+        self._arrange()
+        self.updateGeometry()
+
+    def sizeHint(self) -> QSize:
+        return QSize(sum(part.width() + self.gap for part in self._parts), self.height())
+
+    def minimumSizeHint(self) -> QSize:
+        return QSize(max((part.width() for part in self._parts), default=0), self.height())
+
+    def resizeEvent(self, event: QResizeEvent | None) -> None:
+        self._arrange()
+
+    def _part(self, label: str, symbol: str, colour: str) -> QWidget:
+        mark = Text(symbol, "small")
+        mark.setStyleSheet(f"color: {colour}")
+        part = holder(row(mark, Text(label, "small", "muted"), spacing=5))
+        part.setParent(self)
+        part.show()
+        part.adjustSize()
+        return part
+
+    def _arrange(self) -> None:
+        left = top = bottom = 0
+        for part in self._parts:
+            if left and left + part.width() > self.width():
+                left, top = 0, bottom
+            part.move(left, top)
+            left, bottom = left + part.width() + self.gap, max(bottom, top + part.height())
+        self.setFixedHeight(bottom)
+
+
+def set_tone(widget: QWidget, tone: str) -> None:
+    if tone != widget.property("tone"):
+        widget.setProperty("tone", tone)
+        widget.style().unpolish(widget)
+        widget.style().polish(widget)
 
 
 def heading(text: str) -> Text:

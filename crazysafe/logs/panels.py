@@ -14,6 +14,8 @@ from crazysafe.logs.replay import Replay
 from crazysafe.logs.track import Track
 
 ACTING, LIMIT, REFERENCE = "#f08c00", "#d62839", "#5b6472"
+MOST_CONTACTS = 200
+"""So many are marked."""
 
 _RUNS = ("#1f6fd0", "#13936b", "#8e44ad", "#374151", "#c2185b", "#7c6f10")
 _LEAST_RANGE = 4.0  # times the ellipsoid
@@ -62,9 +64,12 @@ def draw_h(axes: Axes, runs: Runs) -> None:
             axes.plot(times, track.observed("clearance"), ":", color=shade, lw=width, label=label)
         if is_alone:
             _shade(axes, times, track.acting, ACTING)
-            _shade(axes, times, ~track.measured, LIMIT, "not measured")
+            _shade(axes, times, ~track.measured, REFERENCE, "not measured")
     if not axes.lines:
         say(axes, "The log has no h")
+    for prefix, run, _ in coloured(runs):
+        for each in run.incidents.contacts.listed[:MOST_CONTACTS]:
+            axes.axvspan(each.began, each.ended, color=LIMIT, alpha=0.35, label=f"{prefix}contact")
     axes.axhline(0, color=LIMIT, lw=1, label="h = 0")
     in_metres = all(run.stage.h_unit for run in runs.values())
     ylabel = "h and clearance (m)" if in_metres else "h (model's units), clearance (m)"
@@ -83,7 +88,7 @@ def draw_separation(axes: Axes, runs: Runs) -> None:
         axes.plot(times, least, color="black", lw=1.5, label=f"{prefix}least")
         label = f"ellipsoid, {ellipsoid.horizontal:g} × {ellipsoid.vertical:g} m"
         axes.axhline(1, color=LIMIT, lw=1, label=label)
-        _shade(axes, times, ~tracks.measured, LIMIT, "not all measured")
+        _shade(axes, times, ~tracks.measured, REFERENCE, "not all measured")
     axes.set(title="Separation", xlabel="time (s)", ylabel="to the nearest drone (ellipsoids)")
     axes.set_ylim(0, 1.1 * max(highest, _LEAST_RANGE))
 

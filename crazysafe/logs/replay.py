@@ -10,6 +10,7 @@ import numpy as np
 from crazysafe.constants import PERIOD
 from crazysafe.errors import InputError
 from crazysafe.logs.format import folder_of
+from crazysafe.logs.incidents.record import Incidents
 from crazysafe.logs.reader import Log, read_log
 from crazysafe.logs.spacing import Spacing
 from crazysafe.logs.stage import Stage, load_stage
@@ -29,6 +30,7 @@ class Replay:
     summary: dict[str, Any]
     stage: Stage
     """Empty if the log's folder is gone."""
+    incidents: Incidents
     note: str = ""
     """Why the stage is empty, or does not fit the rows."""
 
@@ -51,14 +53,19 @@ def load_replay(path: str | Path) -> Replay:
             note = f"no obstacle is drawn: {error}"
     if log.about.get("keyboard"):
         stage = stage.steered()
+    if "script" in log.about:
+        stage = stage.scripted()
     if note and tracks.are_several:
         note += "; separation is shown for the default ellipsoid"
     elif not note and stage.names != log.names:
         found, expected = _listed(log.names), _listed(stage.names)
         note = f"the log's rows are of {found}, but its mission has {expected}"
-    return Replay(
-        path, log, tracks, _summary(log, tracks, stage), stage.with_robots(log.names), note
-    )
+    summary = _summary(log, tracks, stage)
+    if log.about.get("filtered") is False:
+        summary["filtered"] = False
+    stage = stage.with_robots(log.names)
+    incidents = Incidents.of_log(log, tracks, stage, summary)
+    return Replay(path, log, tracks, summary, stage, incidents, note)
 
 
 def _listed(names: tuple[str, ...]) -> str:

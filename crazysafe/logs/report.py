@@ -18,6 +18,7 @@ from crazysafe.geometry.simplify import simplified
 from crazysafe.logs.panels import (
     ACTING,
     LIMIT,
+    MOST_CONTACTS,
     REFERENCE,
     Runs,
     Series,
@@ -62,6 +63,7 @@ def report_figure(runs: Runs, title: str) -> Figure:
     with rc_context(_STYLE):  # type: ignore[arg-type]
         figure = Figure(figsize=(12, 11 if drones else 8.5), layout="constrained")
         figure.suptitle(title, x=0.01, ha="left", fontsize=14, fontweight="bold")
+        _warn_of_no_filter(figure, runs)
         axes = figure.subplot_mosaic(layout, height_ratios=heights)  # type: ignore[arg-type]
         _draw_view(axes["top"], runs, (0, 1), "From above")
         _draw_view(axes["side"], runs, (_longer_axis(runs), 2), "From the side")
@@ -74,6 +76,13 @@ def report_figure(runs: Runs, title: str) -> Figure:
         for name in axes.keys() - {"side", "summary"}:
             _add_legend(axes[name], {each.colour for each in drones})
     return figure
+
+
+def save_report(replay: Replay, path: Path) -> None:
+    """The figure of one run, under the name of its log."""
+    check_format(path)
+    title = replay.path.name.encode(errors="replace").decode()
+    save_figure(report_figure({title: replay}, title), path)
 
 
 def check_format(path: Path) -> None:
@@ -102,7 +111,7 @@ def _draw_view(axes: Axes, runs: Runs, plane: tuple[int, int], title: str) -> No
         path, acting = track.positions[:, plane], track.acting
         if not (measured := track.measured).all():
             guessed = np.where((~measured | np.roll(~measured, 1))[:, None], path, np.nan)
-            axes.plot(*guessed.T, ":", color=LIMIT, lw=1.5, label="not measured")
+            axes.plot(*guessed.T, ":", color=REFERENCE, lw=1.5, label="not measured")
             path = np.where(measured[:, None], path, np.nan)
         if acting.any():
             acted = np.where((acting | np.roll(acting, 1))[:, None], path, np.nan)
@@ -110,10 +119,32 @@ def _draw_view(axes: Axes, runs: Runs, plane: tuple[int, int], title: str) -> No
             axes.plot(*acted.T, color=shade, lw=width / 0.3, alpha=alpha, label="filter acting")
         axes.plot(*path.T, color=colour, lw=width, label=f"{prefix}path")
         axes.plot(*path[0], "o", color=colour, ms=5)
+    for _, run, _ in coloured(runs):
+        _draw_incidents(axes, run, plane)
     if not drawn:
         say(axes, "The log has no positions")
     axes.set(title=title, xlabel=f"{'xyz'[plane[0]]} (m)", ylabel=f"{'xyz'[plane[1]]} (m)")
     axes.set_aspect("equal", adjustable="datalim")
+
+
+def _warn_of_no_filter(figure: Figure, runs: Runs) -> None:
+    if off := [label for label, run in runs.items() if not run.incidents.filtered]:
+        words = "SAFETY FILTER OFF" + f" in {', '.join(off)}" * (len(runs) > 1)
+        figure.text(0.99, 0.995, words, ha="right", va="top", color=LIMIT, size=12, weight="bold")
+
+
+def _draw_incidents(axes: Axes, run: Replay, plane: tuple[int, int]) -> None:
+    contacts = run.incidents.contacts
+    for each in contacts.listed[:MOST_CONTACTS]:
+        where = each.position[list(plane)]
+        axes.plot(*where, "X", color=LIMIT, mec="white", ms=10, zorder=4, label="contact")
+    for name, track in run.tracks.each.items():
+        times, path = track.numbers("t"), track.positions[:, plane]
+        if (touching := contacts.during(name, times)).any():
+            axes.plot(*np.where(touching[:, None], path, np.nan).T, color=LIMIT, lw=3, zorder=3)
+        if stop := run.incidents.stop(name):
+            where = path[min(int(np.searchsorted(times, stop.time)), len(path) - 1)]
+            axes.plot(*where, "s", color="black", ms=6, zorder=4, label=stop.kind)
 
 
 def _at_closest_approach(axes: Axes, run: Replay, plane: tuple[int, int]) -> Stage:
@@ -158,9 +189,14 @@ def _draw_summaries(axes: Axes, runs: Runs) -> None:
     axes.set_title("Summary")
     for i, (prefix, run, colour) in enumerate(coloured(runs)):
         width = 120 // len(runs)
+        rows = summary_rows(run.summary)
+        if contacts := run.incidents.contacts.listed:
+            first = contacts[0].event
+            said = rows.get("Contact", "YES")
+            rows["Contact"] = f"{said}; first at {first.t:.1f} s, with {contacts[0].other}"
         lines = [prefix] * bool(prefix) + [
             textwrap.fill(f"{label:<17} {value}", width, subsequent_indent=" " * 18, max_lines=3)
-            for label, value in summary_rows(run.summary).items()
+            for label, value in rows.items()
         ]
         shade = colour if prefix else "black"
         axes.text(i / len(runs), 0.95, "\n".join(lines), va="top", family="monospace", color=shade)

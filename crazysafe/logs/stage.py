@@ -77,6 +77,10 @@ class Stage:
         """For a flight by keyboard, in which the first drone follows no reference."""
         return replace(self, routes=self.routes | {self.names[0]: _NO_ROUTE})
 
+    def scripted(self) -> "Stage":
+        """For the flight of a script, which follows none of the mission's routes."""
+        return replace(self, routes=dict.fromkeys(self.names, _NO_ROUTE))
+
     @property
     def names(self) -> tuple[str, ...]:
         return tuple(self.routes)

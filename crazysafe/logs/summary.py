@@ -9,7 +9,7 @@ import numpy as np
 
 def summary_rows(summary: Mapping[str, Any]) -> dict[str, str]:
     """Takes the summary as its JSON has it, and leaves out what is missing or not a number."""
-    rows = {}
+    rows = {"Safety filter": "OFF"} if summary.get("filtered") is False else {}
     if "goal_reached" in summary:
         rows["Goal"] = "reached" if summary["goal_reached"] else "not reached"
     if "goal_reached" in summary and summary.get("tip"):
@@ -51,7 +51,7 @@ def summary_rows(summary: Mapping[str, Any]) -> dict[str, str]:
         and "tip" not in summary
     ):
         rows["Closest approach"] += ", where it was measured"
-    if isinstance(listed := summary.get("interventions"), list):
+    if isinstance(listed := summary.get("interventions"), list) and "Safety filter" not in rows:
         rows["Stepped in"] = _stepped_in(listed)
     if summary.get("aborted"):
         rows["Aborted"] = str(summary["aborted"])

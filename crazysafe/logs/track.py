@@ -14,6 +14,10 @@ from crazysafe.geometry.pose import Pose
 from crazysafe.logs.format import obstacle_columns
 from crazysafe.safety.status import LEFT_ALONE
 
+STALE = 0.15
+"""A row whose `age` is above this, in s, repeats what the drone said earlier."""
+_ON_FLOOR = 0.05  # m
+
 
 @dataclass(frozen=True)
 class Track:
@@ -74,6 +78,24 @@ class Track:
     def observed(self, name: str) -> Array:
         """A column that rests on the position, with NaN where that was not measured."""
         return np.where(self.measured, self.numbers(name), np.nan)
+
+    @property
+    def speed(self) -> float:
+        """At the last row, m/s: of the estimate, or else between the last two `positions`."""
+        if len(self) < 2 or ("vx" in self.columns and "true_x" not in self.columns):
+            return float(np.linalg.norm(self[-1:].vectors("v")))
+        last = self[-2:]
+        passed = np.ptp(last.numbers("t"))
+        return math.dist(*last.positions) / passed if passed > 0 else math.nan
+
+    def is_aloft(self, floor: float) -> bool:
+        """At the last row, and by its position, measured or not."""
+        return bool(self[-1:].positions[0, 2] > floor + _ON_FLOOR)
+
+    def as_last_measured(self) -> "Track | None":
+        """Up to the last row whose position was measured, if there is one."""
+        rows = np.flatnonzero(self.measured)
+        return self[: rows[-1] + 1] if len(rows) else None
 
     @property
     def acting(self) -> NDArray[np.bool_]:

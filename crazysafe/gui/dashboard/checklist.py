@@ -1,12 +1,16 @@
 """The preflight checklist, with the button that starts the run."""
 
 from PyQt5.QtCore import Qt, pyqtSignal
+from PyQt5.QtGui import QResizeEvent
 from PyQt5.QtWidgets import QFrame, QGridLayout, QProgressBar
 
 from crazysafe.drone.checklist import Check
-from crazysafe.gui.widgets import Text, button, clear, column, holder, scrolling
+from crazysafe.gui.dashboard.wording import check_for_the_window
+from crazysafe.gui.widgets import Text, button, clear, column, holder, row, scrolling, set_tone, tip
 
 _MARKS = {"ok": "✔", "warning": "▲", "failed": "✖"}
+_ACROSS = 4  # passed checks on a line, where they are only named
+_TOP = Qt.AlignmentFlag.AlignTop
 
 
 class ChecklistPanel(QFrame):
@@ -19,19 +23,29 @@ class ChecklistPanel(QFrame):
         self.verdict = Text(wrap=True)
         self._busy = QProgressBar()
         self._busy.setRange(0, 0)
-        self._grid = QGridLayout()
+        self._grid, self._names = QGridLayout(), QGridLayout()
         self._grid.setColumnStretch(2, 1)
-        self._grid.setVerticalSpacing(5)
+        for grid in (self._grid, self._names):
+            grid.setVerticalSpacing(2)
         self.go = button("", self.confirmed.emit, "primary")
-        self.go.setFocusPolicy(Qt.FocusPolicy.NoFocus)  # no stray key may arm a drone
-        listing = scrolling(holder(column(self._grid, None)))
-        title = Text("Preflight checklist", "value")
-        self.setLayout(column(title, self._busy, (listing, 1), self.verdict, self.go, margin=12))
+        self.again = button("Check again", lambda: None)
+        self.details = button("All findings", self._list, "quiet")
+        self.details.setCheckable(True)
+        for each in (self.go, self.again, self.details):
+            each.setFocusPolicy(Qt.FocusPolicy.NoFocus)  # no stray key may arm a drone
+        self._content = holder(column(self._grid, self._names, None, spacing=4))
+        self.listing = scrolling(self._content)
+        top = row(Text("Preflight checklist", "value"), (self._busy, 1), None, self.details)
+        bottom = row((self.verdict, 1), self.again, self.go)
+        self.setLayout(column(top, (self.listing, 1), bottom, margin=10, spacing=6))
 
-    def begin(self, go_label: str) -> None:
-        self.show_checks([])
+    def begin(self, go_label: str, tone: str = "") -> None:
+        self.details.setChecked(False)
+        self.again.hide()
         self.go.setText(go_label)
+        set_tone(self.go, tone)
         self.wait("Checking. No motor turns before you confirm.")
+        self.show_checks([])
 
     def wait(self, message: str) -> None:
         self._conclude(message, "muted", busy=True)
@@ -45,19 +59,43 @@ class ChecklistPanel(QFrame):
 
     def show_checks(self, checks: list[Check]) -> None:
         """What needs attention comes first."""
-        self.checks = sorted(checks, key=lambda check: -list(_MARKS).index(check.status))
+        reworded = map(check_for_the_window, checks)
+        self.checks = sorted(reworded, key=lambda check: -list(_MARKS).index(check.status))
+        self._list()
+
+    def resizeEvent(self, event: QResizeEvent | None) -> None:
+        super().resizeEvent(event)
+        self._list()
+
+    def _list(self) -> None:
+        """Where there is no room for all findings, the checks that passed are only named."""
+        self._fill(self.checks, [])
+        self.layout().activate()  # type: ignore[union-attr]
+        needed = self._content.heightForWidth(self.listing.width())
+        is_tight = needed > self.listing.height()
+        self.details.setVisible(is_tight)
+        if is_tight and not self.details.isChecked():
+            passed = [each for each in self.checks if each.status == "ok"]
+            self._fill([each for each in self.checks if each.status != "ok"], passed)
+
+    def _fill(self, in_full: list[Check], by_name: list[Check]) -> None:
         clear(self._grid)
-        for i, check in enumerate(self.checks):
-            self._grid.addWidget(
-                Text(_MARKS[check.status], tone=check.status), i, 0, Qt.AlignmentFlag.AlignTop
-            )
-            self._grid.addWidget(Text(check.name), i, 1, Qt.AlignmentFlag.AlignTop)
-            details = [Text(check.finding, tone="muted", wrap=True)]
+        clear(self._names)
+        for i, check in enumerate(in_full):
+            details = [Text(check.finding, "small", "muted", wrap=True)]
             if check.remedy:
-                details.append(Text(check.remedy, tone=check.status, wrap=True))
-            self._grid.addWidget(holder(column(*details, spacing=2)), i, 2)
+                details.append(Text(check.remedy, "small", check.status, wrap=True))
+            cells = Text(_MARKS[check.status], "small", check.status), Text(check.name, "small")
+            for j, cell in enumerate((*cells, holder(column(*details, spacing=1)))):
+                self._grid.addWidget(cell, i, j, _TOP if j < 2 else Qt.Alignment())
+                cell.show()  # or it would not count until the next turn of the event loop
+        for i, name in enumerate(dict.fromkeys(each.name for each in by_name)):
+            named = holder(row(Text(_MARKS["ok"], "small", "ok"), (Text(name, "small"), 1)))
+            named.setToolTip(tip("\n".join(e.finding for e in by_name if e.name == name)))
+            self._names.addWidget(named, *divmod(i, _ACROSS))
 
     def _conclude(self, message: str, tone: str, busy: bool = False) -> None:
         self.verdict.say(message, tone)
         self.go.setEnabled(False)
         self._busy.setVisible(busy)
+        self._list()

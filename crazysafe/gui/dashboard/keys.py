@@ -8,6 +8,12 @@ from PyQt5.QtGui import QKeyEvent
 from PyQt5.QtWidgets import QApplication
 
 HELP = "W A S D or arrows: move as seen in this view  ·  R, F: up, down  ·  let go: hover"
+COMMANDING = (
+    Qt.KeyboardModifier.ControlModifier
+    | Qt.KeyboardModifier.AltModifier
+    | Qt.KeyboardModifier.MetaModifier
+)
+"""A key with one of these is not meant for the robot or the replay."""
 
 _LAND, _STOP = (Qt.Key.Key_Space, Qt.Key.Key_L), Qt.Key.Key_Escape
 _PUSHES = {
@@ -63,10 +69,6 @@ class FlightKeys(QObject):
             self.stop.emit()
         elif key in _LAND:
             self.land.emit()
-        elif not event.modifiers() & (
-            Qt.KeyboardModifier.ControlModifier
-            | Qt.KeyboardModifier.AltModifier
-            | Qt.KeyboardModifier.MetaModifier
-        ):
+        elif not event.modifiers() & COMMANDING:
             self._held.add(key)
         return True

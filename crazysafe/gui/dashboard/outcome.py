@@ -5,11 +5,11 @@ from typing import Any
 
 from PyQt5.QtWidgets import QFrame, QGridLayout
 
-from crazysafe.gui.widgets import Name, Text, clear, column, tip
+from crazysafe.gui.widgets import Name, Text, clear, column, row, tip
 from crazysafe.logs.summary import contact_text, summary_rows
 from crazysafe.runs.remote.watcher import ASKED_TO_LAND
 
-_LEFT_OUT = ("Goal", "Contact", "Aborted", "Duration", "Barrier query")
+_LEFT_OUT = ("Goal", "Contact", "Aborted", "Duration", "Barrier query", "Safety filter")
 
 
 class OutcomeCard(QFrame):
@@ -17,23 +17,33 @@ class OutcomeCard(QFrame):
         super().__init__()
         self.setObjectName("card")
         self.headline = Name(style="value")
+        self.lines = 0
+        """Under the headline."""
+        self.filter_off = Text("the filter was OFF", "value", "failed")
         self._grid = QGridLayout()
         self._grid.setVerticalSpacing(1)
         self._grid.setHorizontalSpacing(12)
         self._grid.setColumnStretch(1, 1)
-        self.setLayout(column(self.headline, self._grid, None, margin=10, spacing=4))
+        top = row((self.headline, 1), self.filter_off)
+        self.setLayout(column(top, self._grid, None, margin=10, spacing=4))
 
     def show_summary(self, summary: Mapping[str, Any]) -> None:
-        self.headline.say(*_headline(summary))
+        words, tone = _headline(summary)
+        if summary.get("filtered") is False:
+            tone = "failed" if tone == "failed" else "warning"
+        self.headline.say(words, tone)
         self.headline.setToolTip(tip(self.headline.text()))
+        self.filter_off.setVisible(summary.get("filtered") is False)
         clear(self._grid)
         rows = [each for each in summary_rows(summary).items() if each[0] not in _LEFT_OUT]
-        is_taken = summary.get("breach") or summary.get("contact", False) is None
+        is_taken = summary.get("breach") or summary.get("contact", False) is not False
         if summary.get("aborted") and is_taken:
             rows.insert(0, ("Cause", str(summary["aborted"])))  # the headline has no room for it
         for i, (label, value) in enumerate(rows):
             self._grid.addWidget(Text(label, "small", "muted"), i, 0)
-            self._grid.addWidget(Name(value, "small"), i, 1)
+            self._grid.addWidget(name := Name(value, "small"), i, 1)
+            name.setToolTip(tip(value))
+        self.lines = len(rows)
 
 
 def _headline(summary: Mapping[str, Any]) -> tuple[str, str]:

@@ -1,16 +1,20 @@
 """The dashboard: a live run, which turns into its own replay when it ends."""
 
-from dataclasses import replace
 from pathlib import Path
 
 from PyQt5.QtCore import pyqtSignal
 
+from crazysafe.errors import CrazysafeError, InputError
+from crazysafe.gui import dialogs
 from crazysafe.gui.background import Background
+from crazysafe.gui.dashboard import again
 from crazysafe.gui.dashboard.live import LiveRun
 from crazysafe.gui.dashboard.screen import Screen
 from crazysafe.gui.scene.arm import Sensing
 from crazysafe.gui.scene.scenery import Scenery, build_scenery, with_fence
+from crazysafe.gui.widgets import tip
 from crazysafe.logs.format import Event
+from crazysafe.logs.incidents.record import Incidents
 from crazysafe.logs.replay import Replay, load_replay
 from crazysafe.logs.stage import Stage
 from crazysafe.progress import Progress
@@ -26,27 +30,36 @@ class Dashboard(Screen):
     """A replay is ready to be seen."""
     left = pyqtSignal()
     failed = pyqtSignal(str)
+    relaunched = pyqtSignal()
+    """The dashboard has launched a run itself."""
 
     def __init__(self) -> None:
         super().__init__()
         self.replay: Replay | None = None
-        self.live, self.loader = LiveRun(self), Background(self)
+        self.live, self.loader, self.saver = LiveRun(self), Background(self), Background(self)
         self._log, self._leaving = Path(), False
+        self._launched: tuple[Launch, str, Scenery | None] | None = None
+        """What Run again launches. That of an opened log has no scenery yet."""
         self.live.ended.connect(self._on_end)
-        self.live.failed.connect(self.failed)
-        self.loader.failed.connect(self.failed)
+        for source in (self.live, self.loader, self.saver):
+            source.failed.connect(self.failed)
         self.back.clicked.connect(self._leave)
+        for source in (self.again, self.checklist.again):
+            source.clicked.connect(self.run_again)
+        self.save.clicked.connect(self.save_report)
         self.timeline.moved.connect(self._show_tick)
+        self.plots.sought.connect(self.timeline.seek)
         self.picker.picked.connect(self._on_pick)
 
     def launch(self, launch: Launch, name: str, scenery: Scenery) -> None:
         self.loader.cancel()
         self.timeline.pause()
         self.replay, self._log, self._leaving = None, launch.log, False
+        self._launched = launch, name, scenery
         vehicle = f"{_VEHICLES[launch.vehicle]} {launch.uri}".strip()
         if launch.keyboard:
             vehicle, scenery = f"{vehicle}, by keyboard", with_fence(scenery)
-        self.set_scene(name, vehicle, scenery, launch.filtered)
+        self.set_scene(name, vehicle, scenery, Incidents(scenery.stage, launch.filtered))
         self.live.start(launch)
 
     def open_log(self, path: Path) -> None:
@@ -56,9 +69,49 @@ class Dashboard(Screen):
 
         self.loader.run(load, self._open)
 
+    def run_again(self) -> None:
+        """From the checklist on, and into a new log. Nothing, while there is nothing to run."""
+        if self.live.process or not self._launched:
+            return
+        launch, name, scenery = self._launched
+
+        def relaunch(scenery: Scenery) -> None:
+            try:
+                self.launch(launch._replace(log=again.next_log(name, launch.log)), name, scenery)
+            except CrazysafeError as error:
+                self.failed.emit(str(error))
+            else:
+                self.relaunched.emit()
+
+        if scenery := scenery or (self.scenery if self.stage.arm else None):
+            relaunch(scenery)
+        elif drone := self.stage.drone:  # with the routes, which a replay may have left out
+            self.loader.run(lambda: build_scenery(Stage.of_drone(drone)), relaunch)
+
+    def save_report(self) -> None:
+        """Ask for a file, and draw the replay's report in it. Nothing, while none is shown."""
+        if not ((replay := self.replay) and self.isVisible()):
+            return
+        self.timeline.pause()
+        proposal = replay.path.with_name(f"{replay.path.stem}-report.png").absolute()
+        if path := dialogs.file_to_save(self, "Save the report, as PNG, PDF or SVG", proposal):
+            self.saver.run(lambda: _save_report(replay, path), self._on_saved)
+
+    def _on_saved(self, saved: tuple[Replay, Path]) -> None:
+        if saved[0] is self.replay:
+            self.events.note(f"Saved the report as {saved[1]}")
+
     def _open(self, loaded: tuple[Replay, Scenery]) -> None:
         replay, scenery = loaded
-        self.set_scene(replay.path.name, "", scenery, replay.log.about.get("filtered", True))
+        self.live.forget()
+        self.replay = None
+        self.set_scene(replay.path.name, "", scenery, replay.incidents)
+        try:
+            self._launched = again.launch_of(replay), again.name_of(replay.path), None
+        except InputError as error:
+            self._launched = None
+            self.again.setText("Run again")
+            self.again.setToolTip(tip(str(error)))
         self._replay(replay)
         self.opened.emit()
         if replay.stage.arm:
@@ -67,32 +120,40 @@ class Dashboard(Screen):
 
     def _add(self, known: Sensing | Scenery) -> None:
         if isinstance(known, Scenery):
-            self.view.show_scenery(replace(known, legend=known.legend | self.figure.legend), True)
+            self.show_scenery(known)
         else:
             self.figure.sensing = known
         self._show_tick(self.timeline.slider.value())
 
     def _replay(self, replay: Replay) -> None:
-        self.replay = replay
+        self.replay, self.figure.incidents = replay, replay.incidents
         self.subtitle.say(f"Replay of {replay.path}", "muted")
-        self.clear_events("None in this log.")
-        if replay.note:
-            self.tell(Event(0.0, replay.note))
-        for event in replay.log.events[-self.events.maximumBlockCount() :]:
-            self.tell(event)
-        self._plot(replay)
+        self.subtitle.setToolTip(tip(str(replay.path)))
         self.outcome.show_summary(replay.summary)
-        self.side.setCurrentWidget(self.plots)
-        self.foot.setCurrentWidget(self.outcome)
+        self.show_panels(self.plots, self.outcome)
         self.hint.hide()
-        self.timeline.show()
-        self.timeline.load(replay.tracks.first.numbers("t"))
+        self.again.setEnabled(self._launched is not None)
+        if self._launched:
+            words, advice = again.offer(self._launched[0], replay.incidents.filtered)
+            self.again.setText(words)
+            self.again.setToolTip(tip(advice))
+        self._list_events(replay)
+        self._plot(replay)
+        contacts = [each.began for each in replay.incidents.contacts.listed]
+        self.timeline.load(replay.tracks.first.numbers("t"), contacts)
+
+    def _list_events(self, replay: Replay) -> None:
+        self.events.begin("None in this log.")
+        if replay.note:
+            self.events.tell(Event(0.0, replay.note))
+        events = sorted([*replay.incidents.events(), *replay.log.events], key=lambda each: each.t)
+        for event in events[-self.events.maximumBlockCount() :]:
+            self.events.tell(event)
 
     def _plot(self, replay: Replay) -> None:
-        times, picked = replay.tracks.first.numbers("t"), self.picker.name
-        self.plots.describe(replay.tracks, self.stage, picked)
+        times = replay.tracks.first.numbers("t")
         span = times[0], max(times[-1], times[0] + 0.1)
-        self.plots.draw(replay.tracks, self.stage, picked, span)
+        self.plots.draw(replay.tracks, self.stage, self.picker.name, replay.incidents, span)
 
     def _on_pick(self) -> None:
         if self.replay:
@@ -119,6 +180,13 @@ class Dashboard(Screen):
             self.live.land()
         else:
             self.left.emit()
+
+
+def _save_report(replay: Replay, path: Path) -> tuple[Replay, Path]:
+    from crazysafe.logs.report import save_report
+
+    save_report(replay, path)
+    return replay, path
 
 
 def _what_it_knew(arm: ArmWorld, replay: Replay, progress: Progress) -> Sensing | Scenery:

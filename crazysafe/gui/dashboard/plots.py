@@ -2,82 +2,33 @@
 
 import re
 from operator import attrgetter, methodcaller
-from typing import Any, NamedTuple
 
 import numpy as np
-import pyqtgraph as pg
-from numpy.typing import NDArray
-from PyQt5.QtCore import Qt
+from PyQt5.QtCore import Qt, pyqtSignal
 from PyQt5.QtWidgets import QFrame
 
 from crazysafe.arrays import Array
 from crazysafe.constants import PERIOD
 from crazysafe.gui import theme
-from crazysafe.gui.widgets import Legend, Text, column, row
+from crazysafe.gui.dashboard.plot import Curve, Plot
+from crazysafe.gui.widgets import Text, button, column, row
+from crazysafe.logs.incidents.record import Incidents
 from crazysafe.logs.stage import Stage
 from crazysafe.logs.track import Track
 from crazysafe.logs.tracks import Tracks
 
 _BUDGET_MS = 1000 * PERIOD
-_MOST_POINTS = 1200
 _MOST_CURVES = 8  # of as many drones; of more, only the least is drawn
-
-
-class Curve(NamedTuple):
-    values: Array
-    colour: str
-    width: float = 1.6
-
-
-class Plot(QFrame):
-    """Curves against time over a level line, with a title, a legend and a cursor."""
-
-    def __init__(self, title: str, level: float, colour: str) -> None:
-        super().__init__()
-        self.title, self.legend = Text(title, "value"), Legend()
-        canvas = pg.PlotWidget(enableMenu=False)
-        canvas.setFocusPolicy(Qt.FocusPolicy.NoFocus)
-        canvas.setMinimumHeight(70)
-        self.item = canvas.getPlotItem()
-        self.item.setMouseEnabled(False, False)
-        self.item.hideButtons()
-        self.item.disableAutoRange()
-        self.item.getAxis("left").setWidth(52)
-        for side in ("left", "bottom"):
-            axis = self.item.getAxis(side)
-            axis.enableAutoSIPrefix(False)
-            axis.setPen(theme.EDGE)
-            axis.setTextPen(theme.MUTED)
-            axis.setStyle(maxTickLevel=1)
-        self._band = pg.PlotCurveItem(pen=None, brush=theme.translucent(theme.ACTING, 0.14))
-        self.cursor_line = pg.InfiniteLine(pen=theme.TEXT)
-        for each in (self._band, pg.InfiniteLine(level, angle=0, pen=colour), self.cursor_line):
-            self.item.addItem(each)
-        self.curves: list[Any] = []
-        self.setLayout(column(row(self.title, None, self.legend), (canvas, 1), spacing=2))
-
-    def draw(self, times: Array, curves: list[Curve], least: tuple[float, float]) -> None:
-        """The vertical range takes in `least` and every value."""
-        while len(self.curves) < len(curves):
-            self.curves.append(pg.PlotCurveItem(connect="finite"))
-            self.curves[-1].setSegmentedLineMode("on")
-            self.item.addItem(self.curves[-1])
-        for item in self.curves[len(curves) :]:
-            item.clear()
-        for item, curve in zip(self.curves, curves, strict=False):
-            pen = pg.mkPen(curve.colour, width=curve.width)
-            item.setData(*_thinned(times, curve.values), pen=pen, connect="finite")
-        values = np.concatenate([least, *(curve.values for curve in curves)])
-        self.item.setYRange(np.nanmin(values), np.nanmax(values), padding=0.08)
-
-    def shade(self, times: Array, where: NDArray[np.bool_]) -> None:
-        low, high = self.item.viewRange()[1]
-        changes = np.flatnonzero(np.diff(where, prepend=0, append=0))[:_MOST_POINTS]
-        x = times[np.minimum(changes, len(times) - 1)].repeat(2)
-        self._band.setData(x, np.resize([low, high, high, low], len(x)), fillLevel=low)
+_NARROWEST, _ZOOM = 0.2, 0.75  # s; and the share of the span that a notch of the wheel leaves
+_HINT = "Click to seek, scroll to zoom"
 
 
 class Plots(QFrame):
+    """In a replay, they zoom and move together."""
+
+    sought = pyqtSignal(float)
+    """The user wants to see this time."""
+
     def __init__(self) -> None:
         super().__init__()
         self.setObjectName("canvas")
@@ -88,23 +39,37 @@ class Plots(QFrame):
         self.compute = Plot("Compute time", np.log10(_BUDGET_MS), theme.BAD)
         self._all = (self.barrier, self.separation, self.command, self.compute)
         self.compute.item.setLabel("left", "ms")
-        self.compute.item.setLabel("bottom", "time (s)")
         decades = [(power, f"{10.0**power:g}") for power in range(-3, 5)]
         self.compute.item.getAxis("left").setTicks([decades, []])
-        shares = zip(self._all, (10, 10, 10, 11), strict=True)
-        self.setLayout(column(*shares, margin=10, spacing=4))
+        self.span = self._whole = 0.0, 1.0
+        self._cursor: float | None = None
+        self._hover: float | None = None
+        self._hint = Text(style="small", tone="muted")
+        self.whole = button("Whole run", lambda: self._look(*self._whole), "quiet")
+        self.whole.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        self.whole.setFixedHeight(20)
+        for plot in self._all:
+            plot.canvas.clicked.connect(self._seek)
+            plot.canvas.dragged.connect(self._drag)
+            plot.canvas.scrolled.connect(self._zoom)
+            plot.canvas.hovered.connect(self._on_hover)
+        footer = row(self._hint, None, self.whole, Text("time (s)", "small", "muted"))
+        footer.addStrut(20)
+        self.setLayout(column(*((plot, 1) for plot in self._all), footer, margin=8, spacing=2))
 
-    def describe(self, tracks: Tracks, stage: Stage, picked: str) -> None:
+    def _describe(self, tracks: Tracks, stage: Stage, picked: str, incidents: Incidents) -> None:
         """Set the labels, which depend on the kind of run, and on whether a drone is picked."""
         track, of_all = tracks.first, tracks.are_several and not picked
         least = "least " * of_all
+        touched, filtered = incidents.contacts.of(picked or None), incidents.filtered
+        self.barrier.title.say(*(("Barrier",) if filtered else ("Filter OFF", "failed")))
         self.barrier.item.setLabel("left", "m" if stage.h_unit else "m, except h")
         self.barrier.legend.list(
             {
                 f"{least}h(x)": ("━", theme.TEXT if of_all else theme.SURFACE),
                 least + track.clearance_label: ("━", theme.FAINT if of_all else theme.OBSTACLE),
-                "zero": ("─", theme.BAD),
             }
+            | ({"contact": ("■", theme.BAD)} if touched else {"zero": ("─", theme.BAD)})
         )
         self.separation.setVisible(tracks.are_several)
         ellipsoid = f"{stage.separation.horizontal:g} × {stage.separation.vertical:g} m"
@@ -120,7 +85,7 @@ class Plots(QFrame):
         self.command.item.setLabel("left", "rad/s" if track.is_arm else "m/s²")
         self.command.legend.list(
             ({} if track.is_arm else axes)
-            | {"nominal": ("─", theme.MUTED), "filtered": ("━", theme.TEXT)}
+            | {"nominal": ("─", theme.MUTED), "filtered" if filtered else "sent": ("━", theme.TEXT)}
         )
         self.compute.legend.list(
             {"each tick" + ", all drones" * tracks.are_several: ("━", theme.GOOD)}
@@ -128,36 +93,85 @@ class Plots(QFrame):
             | {f"{_BUDGET_MS:g} ms budget": ("─", theme.BAD)}
         )
 
-    def draw(self, tracks: Tracks, stage: Stage, picked: str, span: tuple[float, float]) -> None:
+    def draw(
+        self,
+        tracks: Tracks,
+        stage: Stage,
+        picked: str,
+        incidents: Incidents,
+        span: tuple[float, float],
+    ) -> None:
+        """`span` is the whole of the time axis. While that stays the same, so does the zoom."""
+        self._describe(tracks, stage, picked, incidents)
         times, nearest = tracks.first.numbers("t"), tracks.separations(stage.separation)
+        bands = {"contact": incidents.contacts.during(picked or None, times)}
+        told_h, told_clearance = "h {:.3f}", "clearance {:.3f} m"
         if tracks.are_several and not picked:
             h, clearance = (tracks.table(methodcaller("observed", n)) for n in ("h", "clearance"))
-            barrier = [Curve(clearance.min(axis=1), theme.FAINT), *_each(tracks, h)]
-            barrier.append(Curve(h.min(axis=1), theme.TEXT))
-            apart = [*_each(tracks, nearest), Curve(np.fmin.reduce(nearest, axis=1), theme.TEXT)]
-            acting = tracks.table(attrgetter("acting"))
+            barrier = [Curve(clearance.min(axis=1), theme.FAINT, told=told_clearance)]
+            barrier += [*_each(tracks, h), Curve(h.min(axis=1), theme.TEXT, told=told_h)]
+            apart, own = _each(tracks, nearest), np.fmin.reduce(nearest, axis=1)
+            bands["acting"] = np.logical_or.reduce(tracks.table(attrgetter("acting")), axis=1)
+            bands["unknown"] = ~tracks.measured
         else:
             track = tracks.each[picked] if picked else tracks.first
             barrier = [
-                Curve(track.observed("clearance"), theme.OBSTACLE, 1.2),
-                Curve(track.observed("h"), theme.SURFACE, 2),
+                Curve(track.observed("clearance"), theme.OBSTACLE, 1.2, told_clearance),
+                Curve(track.observed("h"), theme.SURFACE, 2, told_h),
             ]
-            own = nearest[:, tracks.names.index(picked) if picked else 0]
-            apart, acting = [Curve(own, theme.TEXT)], track.acting[:, None]
-            self.command.draw(times, _commands(track), (0.0 if track.is_arm else -0.5, 0.5))
-            self.command.shade(times, track.acting)
-        self.barrier.draw(times, barrier, (-0.02, 0.2))
-        self.barrier.shade(times, np.logical_or.reduce(acting, axis=1))
-        if tracks.are_several:
-            self.separation.draw(times, apart, (0.0, 2.0))
-        self.compute.draw(times, _compute_times(tracks), (-1.1, 1.5))
-        for plot in self._all:
-            plot.item.setXRange(*span, padding=0.01)
+            apart, own = [], nearest[:, tracks.names.index(picked) if picked else 0]
+            bands |= {"acting": track.acting, "unknown": ~track.measured}
+            self.command.hold(times, _commands(track), (0 if track.is_arm else -0.5, 0.5), **bands)
+        self.barrier.hold(times, barrier, (-0.02, 0.2), **bands)
+        apart.append(Curve(own, theme.TEXT, told="{:.2f} ×"))
+        self.separation.hold(times, apart, (0.0, 2.0), contact=bands["contact"])
+        self.compute.hold(times, _compute_times(tracks), (-1.1, 1.5))
+        shown, self._whole = self.span if span == self._whole else span, span
+        self._look(*shown)
 
     def point_at(self, time: float | None) -> None:
+        """The cursor of a replay, which a zoomed plot keeps in view. A live run has None."""
+        self._cursor, (first, last) = time, self.span
+        self._hint.say(_HINT * (time is not None), "muted")
+        if time is not None and not first <= time <= last:
+            self._look(time - 0.1 * (last - first), time + 0.9 * (last - first))
+        else:
+            self._tell_values()
+
+    def _look(self, first: float, last: float) -> None:
+        begin, end = self._whole
+        width = min(last - first, end - begin)
+        first = min(max(first, begin), end - width)
+        self.span = (first, first + width) if width < end - begin else self._whole
+        self.whole.setVisible(self.span != self._whole)
         for plot in self._all:
-            plot.cursor_line.setVisible(time is not None)
-            plot.cursor_line.setValue(time or 0.0)
+            if not plot.isHidden():
+                plot.draw(self.span)
+        self._tell_values()
+
+    def _tell_values(self) -> None:
+        for plot in self._all:
+            plot.point_at(self._cursor, self._hover)
+
+    def _on_hover(self, time: float | None) -> None:
+        self._hover = None if time is None else min(max(time, self.span[0]), self.span[1])
+        self._tell_values()
+
+    def _seek(self, time: float) -> None:
+        if self._cursor is not None:
+            self.sought.emit(min(max(time, self.span[0]) + PERIOD / 2, self.span[1]))
+
+    def _drag(self, before: float, now: float) -> None:
+        if self.span == self._whole:
+            self._seek(now)
+        else:
+            self._look(self.span[0] + before - now, self.span[1] + before - now)
+
+    def _zoom(self, time: float, notches: float) -> None:
+        if self._cursor is not None:
+            first, last = self.span
+            factor = max(_ZOOM**notches, _NARROWEST / (last - first))
+            self._look(time - factor * (time - first), time + factor * (last - time))
 
 
 def _each(tracks: Tracks, table: Array) -> list[Curve]:
@@ -172,27 +186,29 @@ def _compute_times(tracks: Tracks) -> list[Curve]:
         np.maximum([tracks.compute_ms, tracks.first.numbers("train_ms")], 0.001)
     )
     latest = np.maximum.accumulate(np.isfinite(training) * np.arange(len(tracks)))
-    return [Curve(spent, theme.GOOD, 1), Curve(training[latest], theme.INDUCING)]
+    told = "training {:.1f} ms" * tracks.first.has("sensed")
+    return [
+        Curve(spent, theme.GOOD, 1, "{:.2f} ms", is_logarithm=True),
+        Curve(training[latest], theme.INDUCING, told=told, is_logarithm=True),
+    ]
 
 
 def _commands(track: Track) -> list[Curve]:
     if track.is_arm:
         joints = [name[1:] for name in track.columns if re.fullmatch(r"q\d+", name)]
+        kinds = {
+            "nominal_u": (theme.MUTED, 1.0, "nominal {:.2f}"),
+            "u": (theme.TEXT, 1.8, "sent {:.2f} rad/s"),
+        }
         return [
-            Curve(np.linalg.norm([track.numbers(prefix + j) for j in joints], axis=0), *pen)
-            for prefix, pen in (("nominal_u", (theme.MUTED, 1.0)), ("u", (theme.TEXT, 1.8)))
+            Curve(np.linalg.norm([track.numbers(prefix + j) for j in joints], axis=0), *kind)
+            for prefix, kind in kinds.items()
         ]
+    lines = ("nominal_a", 0.6, 1.0, "nominal "), ("a", 1.0, 1.5, "sent ")
     return [
-        Curve(track.numbers(prefix + axis), theme.translucent(colour, alpha), width)
-        for prefix, alpha, width in (("nominal_a", 0.6, 1.0), ("a", 1.0, 1.5))
-        for axis, colour in zip("xyz", theme.AXES, strict=True)
+        Curve(
+            track.numbers(prefix + axis), theme.translucent(colour, alpha), width, told + "{:.1f}"
+        )
+        for prefix, alpha, width, name in lines
+        for axis, colour, told in zip("xyz", theme.AXES, (name, "", ""), strict=True)
     ]
-
-
-def _thinned(times: Array, values: Array) -> tuple[Array, Array]:
-    """The least and the greatest of each stretch, so that no spike or dip is lost."""
-    if len(times) <= _MOST_POINTS:
-        return times, values
-    starts = np.linspace(0, len(times), _MOST_POINTS // 2, endpoint=False).astype(int)
-    extremes = np.column_stack([np.fmin.reduceat(values, starts), np.fmax.reduceat(values, starts)])
-    return times[np.column_stack([starts, starts + 1]).ravel()], extremes.ravel()

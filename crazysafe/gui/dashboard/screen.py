@@ -3,53 +3,56 @@
 from dataclasses import replace
 
 from PyQt5.QtCore import Qt
-from PyQt5.QtWidgets import QPlainTextEdit, QPushButton, QSizePolicy, QStackedWidget, QWidget
+from PyQt5.QtWidgets import QPushButton, QSizePolicy, QStackedWidget, QWidget
 
+from crazysafe.gui import theme
 from crazysafe.gui.dashboard import keys
 from crazysafe.gui.dashboard.checklist import ChecklistPanel
 from crazysafe.gui.dashboard.outcome import OutcomeCard
 from crazysafe.gui.dashboard.picker import DronePicker
 from crazysafe.gui.dashboard.plots import Plots
-from crazysafe.gui.dashboard.status import (
-    Reading,
-    StatusBar,
-    arm_readings,
-    common_readings,
-    drone_readings,
-    separation_reading,
-    worst_readings,
-)
+from crazysafe.gui.dashboard.status.alerts import FILTER_OFF, Alert, alert_at
+from crazysafe.gui.dashboard.status.banner import AlertBanner
+from crazysafe.gui.dashboard.status.bar import StatusBar
+from crazysafe.gui.dashboard.status.events import EventList
+from crazysafe.gui.dashboard.status.readings import readings_of
+from crazysafe.gui.dashboard.status.worst import separation_reading, worst_readings
 from crazysafe.gui.dashboard.timeline import Timeline
 from crazysafe.gui.scene.figure import Figure
 from crazysafe.gui.scene.scenery import Scenery
 from crazysafe.gui.scene.view import SceneView
 from crazysafe.gui.widgets import Name, Text, column, heading, holder, row
-from crazysafe.logs.format import Event
+from crazysafe.logs.incidents.record import Incidents
 from crazysafe.logs.stage import Stage
-from crazysafe.logs.track import Track
 from crazysafe.logs.tracks import Tracks
 
-_SIDE_WIDTH, _FOOT_HEIGHT = 480, 108
-_ROW_HEIGHT = 16  # of the outcome, which has one more with several drones
+_SIDE_WIDTH, _FOOT_HEIGHT = 480, 100
+_ROW_HEIGHT, _ROWS = 15, 4  # of the outcome; the foot grows for more
+_MARKS = {
+    "path not measured": {"reckoned": ("╍", theme.MUTED)},
+    "contacts": {"contact": ("●", theme.BAD)},
+}
+"""The legend has these only while they are drawn."""
 
 
 class Screen(QWidget):
     def __init__(self) -> None:
         super().__init__()
-        self.stage, self._filtered = Stage(), True
+        self.stage = Stage()
+        self.scenery: Scenery | None = None
         self.figure = Figure(self.stage)
         self.back = QPushButton("‹ Missions")
         self.title, self.subtitle = Name(style="title"), Name(style="small")
         self.status, self.view, self.timeline = StatusBar(), SceneView(), Timeline()
+        self.alerts = AlertBanner(self.view)
         self.checklist, self.plots, self.outcome = ChecklistPanel(), Plots(), OutcomeCard()
-        self.picker = DronePicker()
+        self.picker, self.events = DronePicker(), EventList()
         self.hint = Text(wrap=True)
         self.hint.setAlignment(Qt.AlignmentFlag.AlignCenter)
-        self._no_events = Name()
-        self.events = QPlainTextEdit()
-        self.events.setReadOnly(True)
-        self.events.setMaximumBlockCount(500)
-        self.events.setFocusPolicy(Qt.FocusPolicy.ClickFocus)
+        self.again, self.save = QPushButton("Run again"), QPushButton("Save report…")
+        for each in (self.back, self.again, self.save):
+            each.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+        self.player = holder(row((self.timeline, 1), self.again, self.save))
         self.land = _large_button("", "land")
         self.stop = _large_button("Emergency stop\n(Esc)", "stop")
         self.stop.setToolTip("Stops the motors at once. The drone falls.")
@@ -60,60 +63,81 @@ class Screen(QWidget):
         )
         self._lay_out()
 
-    def set_scene(self, title: str, subtitle: str, scenery: Scenery, filtered: bool) -> None:
-        self.stage, self._filtered = scenery.stage, filtered
-        self.figure = Figure(scenery.stage)
+    @property
+    def incidents(self) -> Incidents:
+        return self.figure.incidents
+
+    def set_scene(self, title: str, subtitle: str, scenery: Scenery, incidents: Incidents) -> None:
+        self.stage = scenery.stage
+        self.figure = Figure(self.stage, incidents)
         self.land.setText("Halt\n(Space)" if scenery.stage.arm else "Land\n(Space)")
         names = scenery.stage.names
         self.picker.list(names)
         self.hint.say(f"Steering {names[0]}  ·  {keys.HELP}" if names[0] else keys.HELP, "warning")
-        for part in (self._events_card, self.foot):
-            part.setFixedHeight(_FOOT_HEIGHT + _ROW_HEIGHT * (len(names) > 1))
         self.title.say(title)
         self.subtitle.say(subtitle, "muted")
         self.view.clear()
-        self.view.show_scenery(replace(scenery, legend=scenery.legend | self.figure.legend))
-        self.view.show_layer("robot", self.figure.parked())
+        self.show_scenery(scenery, keep_camera=False)
+        self._alert(None)
 
-    def clear_events(self, instead: str) -> None:
-        self.events.clear()
-        self._no_events.say(instead, "muted")
-        self._no_events.show()
+    def show_scenery(self, scenery: Scenery, keep_camera: bool = True) -> None:
+        self.scenery = scenery
+        legend = scenery.legend | self.figure.legend
+        self.view.show_scenery(replace(scenery, legend=legend), keep_camera)
 
-    def tell(self, event: Event) -> None:
-        self._no_events.hide()
-        self.events.appendPlainText(f"{event.t:.1f} s   {event.message}")
+    def show_panels(self, side: QWidget, foot: QWidget) -> None:
+        """The checklist gets more room than the plots. The player comes with the outcome."""
+        self.side.setCurrentWidget(side)
+        self.foot.setCurrentWidget(foot)
+        self._halves.setStretch(1, 8 if side is self.checklist else 5)
+        self.player.setVisible(foot is self.outcome)
+        more = max(self.outcome.lines - _ROWS, 0) if foot is self.outcome else 0
+        for part in (self._events_card, self.foot):
+            part.setFixedHeight(_FOOT_HEIGHT + _ROW_HEIGHT * more)
 
-    def show_moment(self, tracks: Tracks) -> None:
-        """The scene and the readings at the last tick: the picked drone's, or the worst of all."""
-        now, picked = tracks[-1:], self.picker.name
-        self.view.show_layer("robot", self.figure.after(tracks, picked))
-        shown = [picked] if picked else tracks.names
-        readings, owners = worst_readings(now, {n: self._readings(tracks.each[n]) for n in shown})
+    def show_moment(self, tracks: Tracks, silence: float = 0.0, alarm: bool = True) -> None:
+        """The scene and the readings at the last tick: the picked drone's, or the worst of all.
+
+        `silence` is that tick's age in s, if the next is overdue. Without `alarm`, that is normal.
+        """
+        now, picked, stage = tracks[-1:], self.picker.name, self.stage
+        self.view.show_layer("robot", self.figure.after(tracks, picked, silence))
+        self.view.watch((now.each[picked] if picked else now.rows).positions)
+        self._list_marks()
+        each = {
+            name: readings_of(name, tracks.each[name], stage, self.incidents, silence)
+            for name in ([picked] if picked else tracks.names)
+        }
         if tracks.are_several:
-            apart = separation_reading(now, self.stage.separation, picked)
-            readings["Separation"], owners["Separation"] = apart
-            del owners["Time"]
-        self.status.show_readings(readings, owners if tracks.are_several else None)
+            apart = separation_reading(now, stage.separation, picked, silence)
+            self.status.show_readings(worst_readings(now, each) | {"Separation": apart})
+        else:
+            self.status.show_readings(each[tracks.names[0]])
+        self._alert(alert_at(tracks, stage, self.incidents, silence) if alarm else None)
 
-    def _readings(self, track: Track) -> dict[str, Reading]:
-        now = track[-1:]
-        own = arm_readings(track) if now.is_arm else drone_readings(now, self.stage.airframe)
-        return common_readings(now, self._filtered, bool(now.measured[0])) | own
+    def _alert(self, alert: Alert | None) -> None:
+        self.alerts.show([*filter(None, [alert]), *[FILTER_OFF] * (not self.incidents.filtered)])
+
+    def _list_marks(self) -> None:
+        legend = (self.scenery.legend if self.scenery else {}) | self.figure.legend
+        for key, entry in _MARKS.items():
+            if any(each.endswith(key) for each in self.view.drawn):
+                legend |= entry
+        self.view.legend.list(legend)
 
     def _lay_out(self) -> None:
-        names = column(self.title, self.subtitle, spacing=0)
+        names = column(None, self.title, self.subtitle, None, spacing=0)
         self._events_card = holder(
-            column(heading("Events"), self._no_events, self.events, margin=10, spacing=0), "card"
+            column(heading("Events"), self.events, margin=8, spacing=0), "card"
         )
-        left = column(self.hint, (self.view, 1), self.picker, self.timeline, self._events_card)
+        left = holder(
+            column(self.hint, (self.view, 1), self.picker, self.player, self._events_card)
+        )
         right = holder(column((self.side, 1), self.foot))
         right.setMinimumWidth(_SIDE_WIDTH)
-        self.setLayout(
-            column(
-                row(self.back, (names, 1), self.status, spacing=12), (row((left, 9), (right, 5)), 1)
-            )
-        )
+        self._halves = row((left, 9), (right, 5))
+        top = row(self.back, (names, 1), self.status, spacing=10)
+        self.setLayout(column(top, (self._halves, 1)))
 
 
 def _large_button(text: str, style: str) -> QPushButton:

@@ -1,5 +1,6 @@
 """What a view can draw. Coordinates are in the world frame; colours are #rrggbb or #rrggbbaa."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Literal
 
@@ -50,6 +51,14 @@ class Label:
 
 
 Drawable = Mesh | Lines | Points | Label
+
+
+class Drawing(dict[str, Drawable]):
+    """A figure's layer, with the figure's `options` and a way to draw it `again` by them."""
+
+    def __init__(self, again: Callable[[], dict[str, Drawable]], options: dict[str, bool]) -> None:
+        super().__init__(again())
+        self.again, self.options = again, options
 
 
 def owned(name: str, layer: dict[str, Drawable]) -> dict[str, Drawable]:

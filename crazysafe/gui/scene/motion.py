@@ -1,5 +1,6 @@
 """Drawing what moves: the path so far, and the drone at its end."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -18,12 +19,14 @@ from crazysafe.gui.scene.drawables import (
     transform,
 )
 from crazysafe.gui.scene.scenery import SHADOW, flattened
-from crazysafe.gui.scene.shapes import drone_parts, plain_drone
+from crazysafe.gui.scene.shapes import dashes, drone_outline, drone_parts, plain_drone
+from crazysafe.logs.incidents.contacts import Contact
 from crazysafe.logs.track import Track
 
 _MOST_POINTS, _MOST_POINTS_IN_ALL = 2000, 8000
 _DASH = 0.06  # s
 _MOST_DETAILED = 8  # drones; each item costs time in every frame
+_MOST_LABELLED, _MOST_MARKED = 4, 100  # contacts
 
 
 class Look(NamedTuple):
@@ -47,13 +50,17 @@ class Look(NamedTuple):
         return self.robots <= _MOST_DETAILED
 
 
-def path_legend(robots: int) -> dict[str, tuple[str, str]]:
+def path_legend(robots: int, filtered: bool) -> dict[str, tuple[str, str]]:
+    if not filtered:
+        return {"path, filter off": ("━", theme.UNFILTERED if robots == 1 else theme.TEXT)}
     if robots == 1:
         return {"path": ("━", theme.PATH), "filter acting": ("━", theme.ACTING)}
     return {"path": ("─", theme.TEXT), "filter acting": ("▬", theme.TEXT)}
 
 
-def path_layer(track: Track, floor: float, look: Look) -> dict[str, Drawable]:
+def path_layer(
+    track: Track, floor: float, look: Look, contacts: Sequence[Contact] = ()
+) -> dict[str, Drawable]:
     step = 1 + len(track) // min(_MOST_POINTS, _MOST_POINTS_IN_ALL // look.robots)
     thinned = track[(len(track) - 1) % step :: step]
     segments, acting = joined(thinned.positions), thinned.acting[1:]
@@ -62,22 +69,52 @@ def path_layer(track: Track, floor: float, look: Look) -> dict[str, Drawable]:
     dashed, known = np.floor(thinned.numbers("t")[1:] / _DASH) % 2 == 0, known & ~guessed
     shadow = moved(segments[known & look.is_detailed], flattened(floor))
     return {
-        "path not measured": Lines(segments[guessed & dashed], theme.BAD, 2),
+        "path not measured": Lines(segments[guessed & dashed], theme.MUTED, 2),
+        "path in contact": Lines(_in_contact(track, contacts), theme.BAD, 6),
         "path shadow": Lines(shadow, SHADOW, 2.5, ground=True),
         "path": Lines(segments[known & ~acting], *look.path),
         "path acting": Lines(segments[known & acting], *look.acting),
     }
 
 
-def guess_layer(position: Array, name: str) -> dict[str, Drawable]:
-    """In place of the drone, where its position is only reckoned."""
+def _in_contact(track: Track, contacts: Sequence[Contact]) -> Array:
+    """Not thinned, since a contact may last a single tick."""
+    parts = [np.empty((0, 2, 3))]
+    for each in contacts[-_MOST_MARKED:]:
+        first, end = np.searchsorted(track.columns["t"], [each.began - 0.03, each.ended + 0.005])
+        parts.append(joined(track[first:end].positions))
+    segments = np.vstack(parts)
+    return segments[np.isfinite(segments).all(axis=(1, 2))]
+
+
+def contact_layer(contacts: Sequence[Contact]) -> dict[str, Drawable]:
+    """A mark where each began. The first few have labels, which no obstacle hides."""
+    known = [each for each in contacts[:_MOST_MARKED] if np.isfinite(each.position).all()]
+    marks = Points(np.reshape([each.position for each in known], (-1, 3)), theme.BAD, 14)
+    return {"contacts": marks} | {
+        f"contact {i}": Label(each.position, f"✖ contact, {each.began:.1f} s", theme.BAD)
+        for i, each in enumerate(known[:_MOST_LABELLED])
+    }
+
+
+def guess_layer(position: Array, radius: float, floor: float, words: str) -> dict[str, Drawable]:
+    """In place of the drone, where it is not known to be: a grey outline, with the reason."""
+    if not np.isfinite(position).all():
+        return {}
+    plumb = dashes(np.array([position, [*position[:2], floor]]), 0.015)
+    return {
+        "guess": Lines(drone_outline(radius) + position, theme.MUTED, 1.5),
+        "guess plumb line": Lines(plumb, theme.FAINT),
+        "guess label": Label(position, words, theme.WARNING),
+    }
+
+
+def last_seen_layer(position: Array, age: float) -> dict[str, Drawable]:
     if not np.isfinite(position).all():
         return {}
     return {
-        "guess": Points(position[None], theme.BAD, 9),
-        "guess label": Label(
-            position, f"{name}: not measured" if name else "not measured", theme.BAD
-        ),
+        "last seen": Points(position[None], theme.TEXT, 8),
+        "last seen label": Label(position, f"last measured {age:.1f} s ago", theme.TEXT),
     }
 
 

@@ -1,5 +1,6 @@
 """Drawing what stands still: the floor, the obstacles with their h = 0 surfaces, and the route."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from weakref import WeakKeyDictionary
 
@@ -20,7 +21,7 @@ from crazysafe.gui.scene.drawables import (
     owned,
     transform,
 )
-from crazysafe.gui.scene.shapes import box_edges, dashes
+from crazysafe.gui.scene.shapes import box_edges, dashes, merged
 from crazysafe.logs.stage import Prop, Stage
 from crazysafe.surface.grid import padded
 from crazysafe.surface.model import Model
@@ -55,10 +56,14 @@ def build_scenery(stage: Stage, around: Array | None = None) -> Scenery:
     `around` has more points to make room for. Moving obstacles are a `Figure`'s.
     """
     points = stage.box if around is None else np.vstack([stage.box, around])
-    box = padded(np.array([np.nanmin(points, axis=0), np.nanmax(points, axis=0)]), 0.1)
+    box = np.array([np.nanmin(points, axis=0), np.nanmax(points, axis=0)])
+    if np.abs(np.clip(0, *box)).max() < max(np.ptp(box, axis=0).max() / 2, 1.0):
+        box[0, :2], box[1, :2] = np.minimum(box[0, :2], 0), np.maximum(box[1, :2], 0)  # the axes
+    box = padded(box, 0.1)
     box[0, 2] += 0.1
     azimuth = _azimuth(stage)
-    layer, step = _floor(box, stage.floor, azimuth)
+    layer, step = _floor(box, stage.floor)
+    layer |= _axes(step)
     legend = {f"{step:g} m grid": ("▦", theme.FAINT)}
     for index, prop in enumerate(stage.props):
         parts = prop_layer(index, prop, stage)  # for one that moves, only its slow work is kept
@@ -66,9 +71,6 @@ def build_scenery(stage: Stage, around: Array | None = None) -> Scenery:
         legend["obstacle"] = "■", theme.OBSTACLE
         if prop.model:
             legend["h = 0"] = "■", theme.SURFACE
-    for shape in stage.shadows:
-        layer["no light"] = Mesh(shape, _SHADE, "glass")
-        legend["shadow"] = "■", theme.INDUCING
     for name, colour in theme.colours_of(stage.names, theme.REFERENCE).items():
         if len(stage.routes[name]):
             labels = _route_labels(stage, name) if len(stage.names) == 1 else {}
@@ -76,7 +78,17 @@ def build_scenery(stage: Stage, around: Array | None = None) -> Scenery:
             legend["reference"] = "╍", theme.REFERENCE
     if stage.room is not None:
         layer["room"] = Lines(box_edges(stage.room), theme.FAINT, 1.5)
-    return Scenery(stage, layer, legend, box, azimuth)
+    return with_shadows(Scenery(stage, layer, legend, box, azimuth), stage.shadows)
+
+
+def with_shadows(scenery: Scenery, shadows: Sequence[Geometry]) -> Scenery:
+    """With these shadows of base stations, in place of any that it has."""
+    layer = {key: each for key, each in scenery.layer.items() if key != "no light"}
+    legend = {key: each for key, each in scenery.legend.items() if key != "shadow"}
+    if shadows:
+        layer["no light"] = Mesh(merged(shadows), _SHADE, "glass")
+        legend["shadow"] = "■", theme.INDUCING
+    return replace(scenery, layer=layer, legend=legend)
 
 
 def with_fence(scenery: Scenery) -> Scenery:
@@ -172,8 +184,8 @@ def _route_labels(stage: Stage, name: str) -> dict[str, Drawable]:
     return layer
 
 
-def _floor(box: Array, height: float, azimuth: float) -> tuple[dict[str, Drawable], float]:
-    """A plate with a grid and the directions of the axes, and the side of a square."""
+def _floor(box: Array, height: float) -> tuple[dict[str, Drawable], float]:
+    """A plate with a grid, and the side of a square."""
     size = float(np.ptp(box, axis=0).max())
     step = next((s for s in (0.05, 0.1, 0.25, 0.5, 1, 2, 5, 10) if size / s < 12), size / 10)
     centre, half = (
@@ -189,10 +201,13 @@ def _floor(box: Array, height: float, azimuth: float) -> tuple[dict[str, Drawabl
         "floor": Mesh(Geometry(corners, np.array([[0, 2, 1], [1, 2, 3]])), _FLOOR, "floor"),
         "grid": Lines(np.array(lines), _GRID, ground=True),
     }
-    spots = np.array([(x, y, height) for x in xs[[1, -3]] for y in ys[[1, -3]]])
-    right = np.radians(azimuth + 70)
-    origin = spots[(spots @ [np.cos(right), np.sin(right), 0]).argmax()]
-    for name, colour, axis in zip("xy", theme.AXES, np.eye(3), strict=False):
-        layer[f"{name} axis"] = Lines(np.array([[origin, origin + step * axis]]), colour, 2, True)
-        layer[f"{name} label"] = Label(origin + 1.25 * step * axis, name, colour, True)
     return layer, step
+
+
+def _axes(length: float) -> dict[str, Drawable]:
+    """At the origin. The flat views have their own."""
+    layer: dict[str, Drawable] = {}
+    for name, colour, axis in zip("xyz", theme.AXES, length * np.eye(3), strict=True):
+        layer[f"{name} axis"] = Lines(np.array([[0 * axis, axis]]), colour, 2, True)
+        layer[f"{name} label"] = Label(1.05 * axis, name, colour, True)
+    return layer

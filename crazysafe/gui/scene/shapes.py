@@ -63,6 +63,16 @@ def plain_drone(radius: float) -> Geometry:
     return merged(lathe([(0, -0.005), (blade, 0.004), (0, 0.013)], hub, up, 6) for hub in hubs)
 
 
+@cache
+def drone_outline(radius: float) -> Array:
+    """The segments of the propellers' circles and of the arms between them."""
+    blade, turns = radius / 3, np.linspace(0, math.tau, 13)
+    hubs = (radius - blade) / math.sqrt(2) * np.array(list(product((1, -1), (1, -1), [0])))
+    circle = blade * np.column_stack([np.cos(turns), np.sin(turns), 0 * turns])
+    rim = np.stack([circle[:-1], circle[1:]], axis=1)
+    return np.vstack([*(rim + hub for hub in hubs), hubs[[[0, 3], [1, 2]]]])
+
+
 def box_edges(box: Array) -> Array:
     """The twelve segments of a box of shape (2, 3)."""
     corners = np.array(list(product(*box.T)))

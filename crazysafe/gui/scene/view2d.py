@@ -5,15 +5,17 @@ from typing import Any
 
 import numpy as np
 import pyqtgraph as pg
-from PyQt5.QtCore import Qt
+from PyQt5.QtCore import QRectF, Qt, QTimer
 from PyQt5.QtGui import QPainterPath
 from PyQt5.QtWidgets import QGraphicsItem, QGraphicsPathItem
 
 from crazysafe.arrays import Array
 from crazysafe.gui import theme
 from crazysafe.gui.scene.drawables import Drawable, Label, Lines, Mesh, Points, moved
+from crazysafe.gui.scene.labels import PLATE, placed
 
 _LAYERS = {"glass": 0, "faceted": 1, "smooth": 4, Lines: 2, Points: 3, Label: 5}
+_CLOSE = 1.4  # m that a view spans at least as it begins to follow
 
 
 class View2D(pg.GraphicsLayoutWidget):
@@ -24,9 +26,13 @@ class View2D(pg.GraphicsLayoutWidget):
         super().__init__()
         self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self.moved_by_user = False
-        self._plots = [self._add_plot(title) for title in ("From above", "From the side")]
         self._planes = [[0, 1], [0, 2]]
         self._shown: dict[str, Drawable] = {}
+        self._box = np.zeros((2, 3))
+        self._layout_timer = QTimer(self)
+        self._layout_timer.setSingleShot(True)
+        self._layout_timer.timeout.connect(self._place_labels)
+        self._plots = [self._add_plot(title) for title in ("From above", "From the side")]
         self._floor = pg.InfiniteLine(0, angle=0, pen=theme.FAINT)
         self._plots[1].addItem(self._floor)
         self._items: dict[str, list[Any]] = {}
@@ -44,6 +50,8 @@ class View2D(pg.GraphicsLayoutWidget):
         self._shown[key] = drawable
         for item, plane in zip(self._items[key], self._planes, strict=True):
             _fill_item(item, drawable, plane)
+        if isinstance(drawable, Label):
+            self._layout_timer.start()
 
     def erase(self, key: str) -> None:
         self._shown.pop(key, None)
@@ -51,7 +59,7 @@ class View2D(pg.GraphicsLayoutWidget):
             plot.removeItem(item)
 
     def frame(self, box: Array, azimuth: float) -> None:
-        self.moved_by_user = False
+        self.moved_by_user, self._box = False, box
         side = [int(abs(math.tan(math.radians(azimuth))) < 1), 2]
         if side != self._planes[1]:
             self._planes[1] = side
@@ -59,13 +67,61 @@ class View2D(pg.GraphicsLayoutWidget):
                 _fill_item(self._items[key][1], drawable, side)
         for plot, (across, up) in zip(self._plots, self._planes, strict=True):
             plot.setLabels(bottom=f"{'xyz'[across]} (m)", left=f"{'xyz'[up]} (m)")
+        self._show(box)
+
+    def keep_in_view(self, box: Array) -> None:
+        """Zoom out for this box. Once the user has chosen a scale, move to it instead."""
+        if not self.moved_by_user:
+            wider = np.array([np.fmin(self._box[0], box[0]), np.fmax(self._box[1], box[1])])
+            if (wider != self._box).any():
+                self._box = wider
+                self._show(wider)
+            return
+        for plot, plane in zip(self._plots, self._planes, strict=True):
+            (low, high), (first, last) = np.transpose(plot.viewRange()), box[:, plane]
+            spare = np.maximum((high - low) - (last - first), 0) / 2
+            middle = (first + last) / 2
+            off = middle - (low + high) / 2
+            if (shift := off - np.clip(off, -spare, spare)).any():
+                plot.vb.translateBy(shift.tolist())
+
+    def follow(self, box: Array, at_once: bool) -> None:
+        """Look at its middle. `at_once` begins with that, and from close by if it is small."""
+        if at_once:
+            half = max(_CLOSE, 1.3 * float(np.ptp(box, axis=0).max())) / 2
+            self._show(box.mean(axis=0) + np.array([[-half], [half]]))
+        self.moved_by_user = True
+        for plot, plane in zip(self._plots, self._planes, strict=True):
+            seen = np.transpose(plot.viewRange())
+            off, slack = box.mean(axis=0)[plane] - seen.mean(axis=0), 0.04 * np.ptp(seen, axis=0)
+            if (shift := off - np.clip(off, -slack, slack)).any():
+                plot.vb.translateBy(shift.tolist())
+
+    def _show(self, box: Array) -> None:
+        for plot, (across, up) in zip(self._plots, self._planes, strict=True):
             plot.setRange(xRange=box[:, across], yRange=box[:, up], padding=0.06)
+
+    def _place_labels(self) -> None:
+        keys = [key for key, each in self._shown.items() if isinstance(each, Label)]
+        for side, plot in enumerate(self._plots):
+            items = [self._items[key][side] for key in keys]
+            wanted = [
+                (plot.vb.mapFromView(item.pos()), item.textItem.boundingRect().size())
+                for item in items
+            ]
+            boxes = placed(wanted, QRectF(plot.vb.rect()))
+            for item, (point, _), box in zip(items, wanted, boxes, strict=True):
+                item.setVisible(box is not None)
+                if box:
+                    off = point - box.topLeft()
+                    item.setAnchor((off.x() / box.width(), off.y() / box.height()))
 
     def _add_plot(self, title: str) -> Any:
         plot = self.addPlot(title=title, enableMenu=False)
         plot.setAspectLocked()
         plot.hideButtons()
         plot.vb.sigRangeChangedManually.connect(lambda: setattr(self, "moved_by_user", True))
+        plot.vb.sigTransformChanged.connect(lambda: self._layout_timer.start())
         plot.showGrid(True, True, 0.12)
         for side in ("bottom", "left"):
             plot.getAxis(side).enableAutoSIPrefix(False)
@@ -84,7 +140,8 @@ def _new_item(drawable: Drawable) -> Any:
     elif isinstance(drawable, Points):
         item = pg.ScatterPlotItem(pen=None)
     else:
-        item = pg.TextItem(anchor=(0.5, 1.2))
+        item = pg.TextItem(anchor=(0.5, 1.2), fill=PLATE)
+        item.textItem.document().setDocumentMargin(1)
     item.setZValue(_LAYERS[drawable.finish if isinstance(drawable, Mesh) else type(drawable)])
     return item
 

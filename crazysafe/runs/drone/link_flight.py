@@ -42,6 +42,10 @@ class Operator:
     """These and the sinks run on threads of their own, so the loop never waits for them."""
     while_armed: Callable[[], AbstractContextManager[object]] = nullcontext
     """Entered before arming, and left once the link is closed."""
+    while_checking: Callable[[Hookup], AbstractContextManager[object]] = nullcontext
+    """Entered once the links are open, and left before arming."""
+    inspect: Callable[[World], None] = lambda world: None
+    """Is given the world with the drones' own base stations, before the checklist."""
 
 
 def fly_over_link(
@@ -68,7 +72,8 @@ def fly_over_link(
         _refuse(checks, operator)
     with ExitStack() as outer:
         with hookup.opened() as links:
-            world = _clear_for_flight(preflight, hookup, operator)
+            with operator.while_checking(hookup):
+                world = _clear_for_flight(preflight, hookup, operator)
             for tracker in hookup.trackers:
                 tracker.watch_out()
             writer.keep(world.mission)
@@ -99,6 +104,7 @@ def fly_over_link(
 
 def _clear_for_flight(preflight: Preflight, hookup: Hookup, operator: Operator) -> World:
     checks, world = preflight.with_drones(hookup)
+    operator.inspect(world)
     if not passed(checks):
         _refuse(checks, operator)
     operator.show(checks)

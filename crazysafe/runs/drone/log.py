@@ -1,6 +1,7 @@
 """A flight's log: the row of each tick."""
 
 import math
+from collections.abc import Mapping
 
 import numpy as np
 
@@ -9,6 +10,7 @@ from crazysafe.drone.loop import Tick
 from crazysafe.drone.positioning.trail import Sighting
 from crazysafe.drone.vehicle import Reporting
 from crazysafe.logs.format import Row, obstacle_columns
+from crazysafe.logs.track import STALE
 from crazysafe.runs.drone.judge import judged_position, places_of
 from crazysafe.runs.drone.world import World
 
@@ -40,7 +42,27 @@ def log_row(world: World, tick: Tick) -> Row:
         "measured": step.fix.measured,
         "phase": step.phase,
         "status": step.decision.status,
-        **{name: value for each in step.sightings.items() for name, value in _seen(*each).items()},
+        **_all_seen(step.sightings),
+    }
+
+
+def standing_row(name: str, link: Reporting, now: float, sightings: Mapping[int, Sighting]) -> Row:
+    """Those of the columns that a drone has before it is armed. It goes into no log."""
+    state = link.state()
+    age = now - state.time
+    return {
+        "t": now,
+        **({"drone": name} if name else {}),
+        **_axes("", state.position),
+        **_axes("v", state.velocity),
+        "roll": state.roll,
+        "pitch": state.pitch,
+        "yaw": state.yaw,
+        "age": age,
+        "measured": age <= STALE and link.health().tracking and math.isfinite(sum(state.position)),
+        "phase": "preflight",
+        **_all_seen(sightings),
+        **health_columns(link),
     }
 
 
@@ -53,6 +75,10 @@ def health_columns(drone: Reporting) -> Row:
         "uncertainty": health.uncertainty,
         "latency": drone.latency,
     }
+
+
+def _all_seen(sightings: Mapping[int, Sighting]) -> Row:
+    return {name: value for each in sightings.items() for name, value in _seen(*each).items()}
 
 
 def _seen(index: int, sighting: Sighting) -> Row:

@@ -16,7 +16,8 @@ from crazysafe.runs.drone.preflight import Preflight
 from crazysafe.runs.drone.summary import Summary
 from crazysafe.runs.drone.world import World
 from crazysafe.runs.remote.hangar import hangar
-from crazysafe.runs.remote.messages import Checked, Launch
+from crazysafe.runs.remote.messages import Checked, Launch, Shaded
+from crazysafe.runs.remote.standing import reporting
 from crazysafe.runs.remote.watcher import Watcher
 from crazysafe.safety.quadrotor.tuning import Tuning
 
@@ -40,11 +41,13 @@ def run_drone(world: World, launch: Launch, watcher: Watcher) -> Summary:
             sinks=[watcher.channel.offer],
             listeners=[watcher.channel.offer],
             while_armed=watcher.controls.on_signals,
+            while_checking=lambda hookup: reporting(world, hookup, watcher.channel.offer),
+            inspect=lambda found: watcher.channel.send(Shaded(Stage.of_drone(found).shadows)),
         )
         return fly_over_link(
             Preflight(world, launch.filtered),
             uris,
-            _log_writer(world, launch, uri=" ".join(uris)),
+            _log_writer(world, launch, uri=" ".join(uris), vehicle=launch.vehicle),
             operator,
             lambda flown, links: _pilots(flown, launch, watcher.stick, [e.latency for e in links]),
         )

@@ -7,6 +7,8 @@ from typing import Any, Literal, NamedTuple
 from pydantic import BaseModel
 
 from crazysafe.drone.checklist import Check
+from crazysafe.geometry.shape import Geometry
+from crazysafe.logs.format import Row
 
 Vehicle = Literal["simulator", "virtual", "crazyflie"]
 
@@ -37,6 +39,18 @@ class Order(Enum):
 
 class Checked(NamedTuple):
     checks: list[Check]
+
+
+class Standing(NamedTuple):
+    """What the drones say of themselves before they are armed: a row for each."""
+
+    rows: list[Row]
+
+
+class Shaded(NamedTuple):
+    """The shadows of the base stations that the drones really use."""
+
+    shadows: list[Geometry]
 
 
 class Ready(NamedTuple):

@@ -1,0 +1,36 @@
+"""The ways in which a run ends without a landing."""
+
+from collections.abc import Sequence
+from typing import Literal, NamedTuple
+
+from crazysafe.logs.format import Event
+
+Kind = Literal["motors off", "link lost", "handed over", "log ends", "halted", "landing"]
+
+_BEGINNINGS: dict[str, Kind] = {
+    "stopped: the link died": "link lost",
+    "stopped: the loop keeps failing": "handed over",
+    "stopped: the drone finishes its landing": "handed over",
+    "stopped: ": "motors off",
+    "Halted: ": "halted",
+    "landing: ": "landing",
+}
+"""Of the events that tell of one. The first that fits holds."""
+
+
+class Stop(NamedTuple):
+    name: str
+    time: float
+    kind: Kind
+    """`landing` is no stop yet, but the flight has been cut short."""
+    reason: str
+
+
+def stop_in(event: Event, names: Sequence[str]) -> Stop | None:
+    for name in names:
+        if event.message.startswith(prefix := f"{name}: " if name else ""):
+            message = event.message.removeprefix(prefix)
+            for beginning, kind in _BEGINNINGS.items():
+                if message.startswith(beginning):
+                    return Stop(name, event.t, kind, message.partition(": ")[2])
+    return None
