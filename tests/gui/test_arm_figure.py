@@ -13,6 +13,7 @@ from crazysafe.gui import theme
 from crazysafe.gui.scene.arm import ArmFigure, Sensing
 from crazysafe.gui.scene.arm_parts.capsules import capsules
 from crazysafe.gui.scene.arm_parts.links import link_shapes
+from crazysafe.gui.scene.arm_parts.prepared import arm_parts
 from crazysafe.gui.scene.drawables import moved
 from crazysafe.mission.arm.schema import ArmMission
 from crazysafe.runs.arm.log import Sighting
@@ -77,9 +78,9 @@ def test_tubes_stand_in_for_meshes_that_are_not_there(tmp_path):
 
 def test_a_link_that_is_not_guarded_looks_so(tmp_path):
     tool = visual('<box size="0.1 0.1 0.1"/>')
-    figure = ArmFigure(scara(tmp_path, SCARA.replace('"tool"/>', f'"tool">{tool}</link>', 1)))
-    assert figure.layer(np.array([0, 0.5, 0]))["unguarded link 3"].finish == "glass"
-    assert "not guarded" in figure.legend
+    world = scara(tmp_path, SCARA.replace('"tool"/>', f'"tool">{tool}</link>', 1))
+    assert ArmFigure(world).layer(world.start)["unguarded link 3"].finish == "glass"
+    assert "not guarded" in arm_parts(world).legend
 
 
 def test_capsules_follow_a_bent_link():
@@ -149,7 +150,7 @@ def test_the_fog_lifts_where_the_sensor_has_looked_and_nowhere_else(online):
     assert len(lifted) > 30 and not solid.is_solid(lifted).any()
     assert solid.value(after["unseen"].points).max() < 0.05
     assert solid.is_solid(after["seen"].geometry.vertices).mean() < 0.02
-    assert {"seen", "unseen"} <= set(figure.legend)
+    assert {"seen", "unseen"} <= set(arm_parts(online).legend)
     figure.options["Unseen"] = False
     assert not {"seen", "unseen"} & set(figure.layer(q, sensing.unseen(2.0)))
 

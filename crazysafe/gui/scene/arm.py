@@ -12,7 +12,7 @@ from crazysafe.arm.sensing.sensor import Cone
 from crazysafe.arrays import Array
 from crazysafe.gui import theme
 from crazysafe.gui.scene.arm_parts.contacts import Contacts
-from crazysafe.gui.scene.arm_parts.fog import FOG_LEGEND, fog_layer
+from crazysafe.gui.scene.arm_parts.fog import fog_layer
 from crazysafe.gui.scene.arm_parts.links import balls
 from crazysafe.gui.scene.arm_parts.prepared import arm_parts
 from crazysafe.gui.scene.drawables import Drawable, Label, Lines, Mesh, Points, joined, moved
@@ -49,10 +49,6 @@ class ArmFigure:
         self._fog: tuple[Unseen | None, dict[str, Drawable]] = None, {}
         self.options = {"Spheres": False} | ({"Unseen": True} if self._parts.unseen else {})
         """What is shown besides the links, by the name of its button."""
-        self.legend = dict(SENSING_LEGEND) if world.cone else {}
-        self.legend |= FOG_LEGEND if self._parts.unseen else {}
-        if set(self._parts.links) - set(self._parts.spheres):
-            self.legend["not guarded"] = "■", theme.WARNING
 
     def layer(self, q: Array, unseen: Unseen | None = None) -> dict[str, Drawable]:
         """By default, as much is `unseen` as at the start."""

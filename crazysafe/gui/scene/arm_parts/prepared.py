@@ -5,7 +5,9 @@ from weakref import WeakKeyDictionary
 
 from crazysafe.arm.model.robot import Robot
 from crazysafe.geometry.shape import Geometry
+from crazysafe.gui import theme
 from crazysafe.gui.scene.arm_parts.contacts import Contacts
+from crazysafe.gui.scene.arm_parts.fog import FOG_LEGEND
 from crazysafe.gui.scene.arm_parts.links import balls, link_shapes
 from crazysafe.mission.arm.loaded import LoadedArmMission
 from crazysafe.mission.arm.schema import ArmMission
@@ -20,6 +22,11 @@ class ArmParts(NamedTuple):
     """Of each link that is guarded."""
     unseen: Unseen | None
     """At the start."""
+
+    @property
+    def legend(self) -> dict[str, tuple[str, str]]:
+        bare = {"not guarded": ("■", theme.WARNING)} if self.links.keys() - self.spheres else {}
+        return bare | (FOG_LEGEND if self.unseen else {})
 
 
 _kept: "WeakKeyDictionary[Robot, ArmParts]" = WeakKeyDictionary()
