@@ -75,14 +75,15 @@ class Banner(QFrame):
 
 
 class Legend(QWidget):
-    """On one line, or on as many as it needs."""
+    """On one line, or on a few where that is too narrow."""
 
-    gap = 10
+    gap, most_lines = 10, 3
 
     def __init__(self) -> None:
         super().__init__()
         self._entries: dict[str, tuple[str, str]] = {}
         self._parts: tuple[QWidget, ...] = ()
+        self.setFixedHeight(0)
 
     def list(self, entries: Mapping[str, tuple[str, str]]) -> None:
         """Each label has a symbol and its colour."""
@@ -117,7 +118,8 @@ class Legend(QWidget):
     def _arrange(self) -> None:
         left = top = bottom = 0
         for part in self._parts:
-            if left and left + part.width() > self.width():
+            is_last_line = bottom >= self.most_lines * part.height()
+            if left and left + part.width() > self.width() and not is_last_line:
                 left, top = 0, bottom
             part.move(left, top)
             left, bottom = left + part.width() + self.gap, max(bottom, top + part.height())

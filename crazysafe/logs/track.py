@@ -15,7 +15,7 @@ from crazysafe.logs.format import obstacle_columns
 from crazysafe.safety.status import LEFT_ALONE
 
 STALE = 0.15
-"""A row whose `age` is above this, in s, repeats what the drone said earlier."""
+"""A row whose `silence` is above this, in s, repeats what the drone said earlier."""
 _ON_FLOOR = 0.05  # m
 
 
@@ -92,10 +92,18 @@ class Track:
         """At the last row, and by its position, measured or not."""
         return bool(self[-1:].positions[0, 2] > floor + _ON_FLOOR)
 
-    def as_last_measured(self) -> "Track | None":
-        """Up to the last row whose position was measured, if there is one."""
-        rows = np.flatnonzero(self.measured)
-        return self[: rows[-1] + 1] if len(rows) else None
+    def as_last_measured(self) -> "tuple[Track, float] | None":
+        """Up to the last row whose position was measured, and that position's age by now, s."""
+        if not len(rows := np.flatnonzero(self.measured)):
+            return None
+        then = self[: rows[-1] + 1]
+        return then, self.last("t") - then.last("t") + float(np.nan_to_num(then.last("age")))
+
+    @property
+    def silence(self) -> float:
+        """At the last row, for how long a link had told nothing, s; 0 while that is not `STALE`."""
+        silence = self.last("silence" if "silence" in self.columns else "age")
+        return silence if silence > STALE and self.is_estimated else 0.0
 
     @property
     def acting(self) -> NDArray[np.bool_]:

@@ -33,6 +33,7 @@ def test_a_scanned_drone_is_checked_armed_and_stopped_by_key(user, monkeypatch):
         user.check("crazyflie")
         assert {"Audit", "Battery", "Lighthouse", "Latency", "Dry run"} <= set(user.texts())
         user.assert_nothing_is_clipped()
+        assert dashboard.checklist.listing.verticalScrollBar().maximum() == 0
         assert firmware.body.position[2] == 0
 
         user.click(dashboard.checklist.go)
@@ -43,6 +44,18 @@ def test_a_scanned_drone_is_checked_armed_and_stopped_by_key(user, monkeypatch):
         replay = user.wait_for_replay()
         assert "stopped: emergency stop" in replay.summary["events"]
         assert firmware.supervisor.locked
+        assert dashboard.status.values["Phase"].text() == "MOTORS OFF"
+        assert "switch it off and on" in dashboard.alerts.shown[0].text
+        assert "drone" not in dashboard.view.drawn and "guess" in dashboard.view.drawn
+        user.assert_nothing_is_clipped()
+
+        user.click(dashboard.again)  # through the checklist, which the locked drone fails
+        user.wait_for(dashboard.checklist.again.isVisible)
+        assert "locked" in dashboard.checklist.checks[0].finding
+        assert not dashboard.checklist.go.isEnabled() and not dashboard.stop.isEnabled()
+        assert (
+            user.reading("Phase") == ("not started", "") and user.reading("Battery")[1] == "stale"
+        )
 
 
 def test_a_drone_that_does_not_answer_is_explained_and_cannot_be_armed(user):
@@ -100,6 +113,7 @@ def test_the_user_steers_into_the_chair_and_only_the_filter_prevents_it(user, ch
     assert ("path acting" in user.dashboard.view.drawn) == filtered
     assert (chair_mesh.distance(replay.track.positions).min() > 0.07) == filtered
     assert ("CONTACT" in user.texts()) != filtered
+    assert ("contacts" in user.dashboard.view.drawn) != filtered
 
 
 def test_letting_go_or_losing_focus_means_hover_and_space_lands(user):
@@ -129,8 +143,13 @@ def test_the_death_of_the_flight_process_is_reported_and_its_log_replayed(user):
     pid = user.dashboard.live.process.pid
     if (maps := Path(f"/proc/{pid}/maps")).exists():
         assert "Qt" not in maps.read_text()
+    os.kill(pid, signal.SIGSTOP)
+    user.wait_for(lambda: "NO DATA" in user.texts())
+    assert {user.reading(kind)[1] for kind in ("Phase", "Filter", "Position")} == {"stale"}
+    assert "drone" not in user.dashboard.view.drawn
     os.kill(pid, signal.SIGKILL)
     assert len(user.wait_for_replay().track) > 5
+    assert "THE LOG ENDS" in user.texts()
     assert "ended unexpectedly" in user.window.banner.message.text()
 
 

@@ -117,3 +117,6 @@ def test_two_virtual_drones_pass_the_checklist(user):
     user.start().open(write_mission(swap()))
     user.check("virtual")
     assert user.dashboard.checklist.go.isEnabled() and "Places" in user.texts()
+    user.wait_for(lambda: {"a: drone", "b: drone"} <= set(user.dashboard.view.drawn))
+    user.assert_nothing_is_clipped()
+    assert user.dashboard.checklist.listing.verticalScrollBar().maximum() == 0

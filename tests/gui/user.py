@@ -108,6 +108,11 @@ class User:
         self.wait_for(lambda: self.dashboard.replay)
         return self.dashboard.replay
 
+    def reading(self, kind):
+        """The text of a tile, and its tone."""
+        value = self.dashboard.status.values[kind]
+        return value.text(), value.property("tone")
+
     def texts(self):
         return [label.text() for label in self.window.findChildren(QLabel) if label.isVisible()]
 

@@ -25,8 +25,11 @@ class ChecklistPanel(QFrame):
         self._busy.setRange(0, 0)
         self._grid, self._names = QGridLayout(), QGridLayout()
         self._grid.setColumnStretch(2, 1)
+        for index in range(_ACROSS):
+            self._names.setColumnStretch(index, 1)
         for grid in (self._grid, self._names):
             grid.setVerticalSpacing(2)
+            grid.setHorizontalSpacing(10)
         self.go = button("", self.confirmed.emit, "primary")
         self.again = button("Check again", lambda: None)
         self.details = button("All findings", self._list, "quiet")
@@ -36,6 +39,7 @@ class ChecklistPanel(QFrame):
         self._content = holder(column(self._grid, self._names, None, spacing=4))
         self.listing = scrolling(self._content)
         top = row(Text("Preflight checklist", "value"), (self._busy, 1), None, self.details)
+        top.addStrut(self.details.sizeHint().height())
         bottom = row((self.verdict, 1), self.again, self.go)
         self.setLayout(column(top, (self.listing, 1), bottom, margin=10, spacing=6))
 
@@ -68,15 +72,16 @@ class ChecklistPanel(QFrame):
         self._list()
 
     def _list(self) -> None:
-        """Where there is no room for all findings, the checks that passed are only named."""
-        self._fill(self.checks, [])
+        """Where there is no room for all findings, the briefest that passed are only named."""
+        passed = sorted((e for e in self.checks if e.status == "ok"), key=lambda e: len(e.finding))
         self.layout().activate()  # type: ignore[union-attr]
-        needed = self._content.heightForWidth(self.listing.width())
-        is_tight = needed > self.listing.height()
-        self.details.setVisible(is_tight)
-        if is_tight and not self.details.isChecked():
-            passed = [each for each in self.checks if each.status == "ok"]
-            self._fill([each for each in self.checks if each.status != "ok"], passed)
+        for count in range(0, len(passed) + _ACROSS, _ACROSS):
+            named = [each for each in self.checks if each in passed[:count]]
+            self._fill([each for each in self.checks if each not in named], named)
+            fits = self._content.heightForWidth(self.listing.width()) <= self.listing.height()
+            if fits or self.details.isChecked():
+                break
+        self.details.setVisible(bool(named) or (bool(passed) and not fits))
 
     def _fill(self, in_full: list[Check], by_name: list[Check]) -> None:
         clear(self._grid)
@@ -93,6 +98,7 @@ class ChecklistPanel(QFrame):
             named = holder(row(Text(_MARKS["ok"], "small", "ok"), (Text(name, "small"), 1)))
             named.setToolTip(tip("\n".join(e.finding for e in by_name if e.name == name)))
             self._names.addWidget(named, *divmod(i, _ACROSS))
+            named.show()
 
     def _conclude(self, message: str, tone: str, busy: bool = False) -> None:
         self.verdict.say(message, tone)

@@ -9,7 +9,7 @@ from crazysafe.drone.checklist import passed
 from crazysafe.gui.dashboard.keys import FlightKeys
 from crazysafe.gui.dashboard.screen import Screen
 from crazysafe.gui.dashboard.standing import Stands
-from crazysafe.gui.dashboard.status.readings import waiting_readings
+from crazysafe.gui.dashboard.status.readings import Readings, waiting_readings
 from crazysafe.gui.dashboard.wording import for_the_window, sentence
 from crazysafe.gui.scene.scenery import with_shadows
 from crazysafe.logs.format import Event
@@ -57,12 +57,12 @@ class LiveRun(QObject):
         self._timer.start(_POLL_MS)
         is_simulated, figure = launch.vehicle == "simulator", screen.figure
         screen.view.show_layer("robot", figure.parked() if is_simulated else figure.unseen())
-        screen.show_panels(screen.checklist, screen.buttons)
+        screen.show_panels(screen.checklist, screen.buttons, is_wide=True)
         if launch.filtered:
             screen.checklist.begin("Start" if is_simulated else "Arm and take off")
         else:
             screen.checklist.begin("Start with the filter OFF", "failed")
-        screen.status.show_readings(waiting_readings("preflight", launch.filtered))
+        screen.status.show_readings(self._before_flight())
         screen.buttons.setEnabled(True)
         screen.hint.setVisible(launch.keyboard)
         screen.events.begin("None yet. Detours, contacts and failsafes are told here.")
@@ -92,6 +92,9 @@ class LiveRun(QObject):
             self.process.go()
             self._screen.back.setEnabled(False)
             self._screen.checklist.wait("Starting…")
+            self._screen.status.amend(self._before_flight())
+            # The buttons take the places that they have in flight, before a motor turns.
+            self._screen.show_panels(self._screen.checklist, self._screen.buttons)
 
     def _poll(self) -> None:
         if process := self.process:
@@ -102,20 +105,20 @@ class LiveRun(QObject):
                 return
         elif not self._screen.isVisible():
             self._timer.stop()
-        is_ageing = time.monotonic() - self._drawn_at > _AGE_STEP and self._silence()
+        is_ageing = time.monotonic() - self._drawn_at > _AGE_STEP and self._overdue()
         if (self._fresh or is_ageing) and self._frame_is_due():
             self._draw()
 
-    def _silence(self) -> float:
+    def _overdue(self) -> float:
         """For how long no row has come, s, if one is overdue. Otherwise 0."""
-        silence = time.monotonic() - self._heard_at
-        if silence < _QUIET and self.process:
+        overdue = time.monotonic() - self._heard_at
+        if overdue < _QUIET and self.process:
             return 0.0
         if (tracks := self.history.tracks()) is None:
-            return silence if self._stands.tracks else 0.0
+            return overdue if self._stands.tracks else 0.0
         stop, ends = self._screen.incidents.stop, tracks[-1:].each.items()
         is_over = all(stop(name) or last.words("phase")[0] == "done" for name, last in ends)
-        return 0.0 if is_over else silence
+        return 0.0 if is_over else overdue
 
     def _on_pick(self) -> None:
         if self._timer.isActive():
@@ -157,17 +160,23 @@ class LiveRun(QObject):
         return waited > min(spent / _CPU_SHARE, _SLOWEST_FRAME)
 
     def _draw(self) -> None:
-        screen, tracks, silence = self._screen, self.history.tracks(), self._silence()
+        screen, tracks, overdue = self._screen, self.history.tracks(), self._overdue()
         self._drawn_at, self._cpu_at_draw = time.monotonic(), time.process_time()
         self._fresh = False
         if tracks:
             screen.incidents.look_at(tracks)
             self._tell_incidents()
             self._plot(tracks)
-            screen.show_moment(tracks, silence)
+            screen.show_moment(tracks, overdue)
         elif self._stands.tracks:  # the checks themselves may hold up the rows, and so does arming
-            alarm = self.process is not None and not 0 < silence < _ARMING
-            screen.show_moment(self._stands.tracks, silence, alarm)
+            alarm = self.process is not None and not 0 < overdue < _ARMING
+            screen.show_moment(self._stands.tracks, overdue, alarm)
+            screen.status.amend(self._before_flight())
+
+    def _before_flight(self) -> Readings:
+        process = self.process
+        phase = "not started" if process is None else "starting" if process.started else "preflight"
+        return waiting_readings(phase, self._screen.incidents.filtered)
 
     def _plot(self, tracks: Tracks) -> None:
         screen = self._screen
@@ -193,7 +202,7 @@ class LiveRun(QObject):
         has_rows = self.history.tracks() is not None
         if not has_rows:
             screen.checklist.again.show()
-            screen.status.show_readings(waiting_readings("not started", screen.incidents.filtered))
+            screen.status.show_readings(self._before_flight())
             if self._stands.tracks:
                 self._timer.start(_AGEING_MS)
                 self._draw()

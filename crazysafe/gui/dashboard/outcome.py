@@ -17,15 +17,13 @@ class OutcomeCard(QFrame):
         super().__init__()
         self.setObjectName("card")
         self.headline = Name(style="value")
-        self.lines = 0
-        """Under the headline."""
         self.filter_off = Text("the filter was OFF", "value", "failed")
         self._grid = QGridLayout()
-        self._grid.setVerticalSpacing(1)
+        self._grid.setVerticalSpacing(0)
         self._grid.setHorizontalSpacing(12)
         self._grid.setColumnStretch(1, 1)
         top = row((self.headline, 1), self.filter_off)
-        self.setLayout(column(top, self._grid, None, margin=10, spacing=4))
+        self.setLayout(column(top, self._grid, None, margin=8, spacing=3))
 
     def show_summary(self, summary: Mapping[str, Any]) -> None:
         words, tone = _headline(summary)
@@ -40,10 +38,10 @@ class OutcomeCard(QFrame):
         if summary.get("aborted") and is_taken:
             rows.insert(0, ("Cause", str(summary["aborted"])))  # the headline has no room for it
         for i, (label, value) in enumerate(rows):
-            self._grid.addWidget(Text(label, "small", "muted"), i, 0)
-            self._grid.addWidget(name := Name(value, "small"), i, 1)
-            name.setToolTip(tip(value))
-        self.lines = len(rows)
+            for j, cell in enumerate((Text(label, "small", "muted"), Name(value, "small"))):
+                self._grid.addWidget(cell, i, j)
+                cell.setToolTip(tip(value))
+                cell.show()  # or it would not count in the card's size yet
 
 
 def _headline(summary: Mapping[str, Any]) -> tuple[str, str]:

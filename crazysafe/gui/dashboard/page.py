@@ -138,6 +138,7 @@ class Dashboard(Screen):
             self.again.setText(words)
             self.again.setToolTip(tip(advice))
         self._list_events(replay)
+        self.plots.rewind()
         self._plot(replay)
         contacts = [each.began for each in replay.incidents.contacts.listed]
         self.timeline.load(replay.tracks.first.numbers("t"), contacts)

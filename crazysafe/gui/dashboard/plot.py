@@ -121,8 +121,8 @@ class Plot(QFrame):
         """Keep these for `draw`. The vertical range takes in `least`."""
         self._times, self._whole, self._least, self._shaded = times, curves, least, shaded
 
-    def draw(self, span: tuple[float, float]) -> None:
-        """That stretch of time, with every value in it."""
+    def draw(self, span: tuple[float, float], headroom: float) -> None:
+        """That stretch of time, with every value in it, and a share more above them."""
         first, last = np.searchsorted(self._times, span)
         rows = slice(max(first - 1, 0), last + 1)
         times, curves = self._times[rows], self._whole
@@ -136,7 +136,8 @@ class Plot(QFrame):
             pen = pg.mkPen(curve.colour, width=curve.width)
             item.setData(*_thinned(times, curve.values[rows]), pen=pen, connect="finite")
         values = np.concatenate([self._least, *(curve.values[rows] for curve in curves)])
-        self.item.setYRange(np.nanmin(values), np.nanmax(values), padding=0.08)
+        low, high = np.nanmin(values), np.nanmax(values)
+        self.item.setYRange(low, high + headroom * (high - low), padding=0.06)
         self.item.setXRange(*span, padding=0.01)
         for kind, band in self.bands.items():
             is_shown = kind in self._shaded and bool(self._shaded[kind][rows].any())

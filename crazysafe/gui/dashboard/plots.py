@@ -20,6 +20,7 @@ from crazysafe.logs.tracks import Tracks
 _BUDGET_MS = 1000 * PERIOD
 _MOST_CURVES = 8  # of as many drones; of more, only the least is drawn
 _NARROWEST, _ZOOM = 0.2, 0.75  # s; and the share of the span that a notch of the wheel leaves
+_HEADROOM = 0.2  # for the values at the cursor
 _HINT = "Click to seek, scroll to zoom"
 
 
@@ -129,6 +130,10 @@ class Plots(QFrame):
         shown, self._whole = self.span if span == self._whole else span, span
         self._look(*shown)
 
+    def rewind(self) -> None:
+        """Before a replay is drawn: it has a cursor, and is not zoomed."""
+        self.span, self._cursor = self._whole, 0.0
+
     def point_at(self, time: float | None) -> None:
         """The cursor of a replay, which a zoomed plot keeps in view. A live run has None."""
         self._cursor, (first, last) = time, self.span
@@ -146,7 +151,7 @@ class Plots(QFrame):
         self.whole.setVisible(self.span != self._whole)
         for plot in self._all:
             if not plot.isHidden():
-                plot.draw(self.span)
+                plot.draw(self.span, 0.0 if self._cursor is None else _HEADROOM)
         self._tell_values()
 
     def _tell_values(self) -> None:
@@ -207,7 +212,7 @@ def _commands(track: Track) -> list[Curve]:
     lines = ("nominal_a", 0.6, 1.0, "nominal "), ("a", 1.0, 1.5, "sent ")
     return [
         Curve(
-            track.numbers(prefix + axis), theme.translucent(colour, alpha), width, told + "{:.1f}"
+            track.numbers(prefix + axis), theme.translucent(colour, alpha), width, told + "{:z.1f}"
         )
         for prefix, alpha, width, name in lines
         for axis, colour, told in zip("xyz", theme.AXES, (name, "", ""), strict=True)

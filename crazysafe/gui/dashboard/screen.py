@@ -27,7 +27,6 @@ from crazysafe.logs.stage import Stage
 from crazysafe.logs.tracks import Tracks
 
 _SIDE_WIDTH, _FOOT_HEIGHT = 480, 100
-_ROW_HEIGHT, _ROWS = 15, 4  # of the outcome; the foot grows for more
 _MARKS = {
     "path not measured": {"reckoned": ("╍", theme.MUTED)},
     "contacts": {"contact": ("●", theme.BAD)},
@@ -85,35 +84,38 @@ class Screen(QWidget):
         legend = scenery.legend | self.figure.legend
         self.view.show_scenery(replace(scenery, legend=legend), keep_camera)
 
-    def show_panels(self, side: QWidget, foot: QWidget) -> None:
-        """The checklist gets more room than the plots. The player comes with the outcome."""
+    def show_panels(self, side: QWidget, foot: QWidget, is_wide: bool = False) -> None:
+        """The player comes with the outcome."""
         self.side.setCurrentWidget(side)
         self.foot.setCurrentWidget(foot)
-        self._halves.setStretch(1, 8 if side is self.checklist else 5)
+        self._halves.setStretch(1, 8 if is_wide else 5)
         self.player.setVisible(foot is self.outcome)
-        more = max(self.outcome.lines - _ROWS, 0) if foot is self.outcome else 0
+        needed = self.outcome.sizeHint().height() if foot is self.outcome else 0
         for part in (self._events_card, self.foot):
-            part.setFixedHeight(_FOOT_HEIGHT + _ROW_HEIGHT * more)
+            part.setFixedHeight(max(_FOOT_HEIGHT, needed))
 
-    def show_moment(self, tracks: Tracks, silence: float = 0.0, alarm: bool = True) -> None:
+    def show_moment(self, tracks: Tracks, overdue: float = 0.0, alarm: bool = True) -> None:
         """The scene and the readings at the last tick: the picked drone's, or the worst of all.
 
-        `silence` is that tick's age in s, if the next is overdue. Without `alarm`, that is normal.
+        `overdue` is that tick's age in s, if the next is overdue. Without `alarm`, that is normal.
         """
         now, picked, stage = tracks[-1:], self.picker.name, self.stage
-        self.view.show_layer("robot", self.figure.after(tracks, picked, silence))
+        self.view.show_layer("robot", self.figure.after(tracks, picked, overdue))
         self.view.watch((now.each[picked] if picked else now.rows).positions)
         self._list_marks()
         each = {
-            name: readings_of(name, tracks.each[name], stage, self.incidents, silence)
+            name: readings_of(name, tracks.each[name], stage, self.incidents, overdue)
             for name in ([picked] if picked else tracks.names)
         }
         if tracks.are_several:
-            apart = separation_reading(now, stage.separation, picked, silence)
+            apart = separation_reading(now, stage.separation, picked, overdue)
+            stops = (self.incidents.stop(name, now.first.last("t")) for name in now.names)
+            if all(stops) and (now.rows.words("phase") != "done").all():
+                apart = apart.as_last()
             self.status.show_readings(worst_readings(now, each) | {"Separation": apart})
         else:
             self.status.show_readings(each[tracks.names[0]])
-        self._alert(alert_at(tracks, stage, self.incidents, silence) if alarm else None)
+        self._alert(alert_at(tracks, stage, self.incidents, overdue) if alarm else None)
 
     def _alert(self, alert: Alert | None) -> None:
         self.alerts.show([*filter(None, [alert]), *[FILTER_OFF] * (not self.incidents.filtered)])
@@ -123,6 +125,8 @@ class Screen(QWidget):
         for key, entry in _MARKS.items():
             if any(each.endswith(key) for each in self.view.drawn):
                 legend |= entry
+        if self.stage.arm and "contact" in legend:
+            legend["tip at a contact"] = legend.pop("contact")
         self.view.legend.list(legend)
 
     def _lay_out(self) -> None:

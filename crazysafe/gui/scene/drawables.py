@@ -32,6 +32,8 @@ class Lines:
     """In pixels."""
     ground: bool = False
     """Drawn on the floor, behind all else, and left out of the flat views."""
+    on_top: bool = False
+    """Drawn over all else, even if it is `ground`."""
 
 
 @dataclass(frozen=True, eq=False)

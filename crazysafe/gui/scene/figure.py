@@ -53,12 +53,12 @@ class Figure:
         """Before a link has told anything: no drone, and no obstacle that is tracked."""
         return self._obstacles(None, by_link=True)
 
-    def after(self, tracks: Tracks, picked: str, silence: float = 0.0) -> dict[str, Drawable]:
+    def after(self, tracks: Tracks, picked: str, overdue: float = 0.0) -> dict[str, Drawable]:
         """At the last tick, with the paths that led there. In a crowd, only `picked` is named.
 
-        `silence` is for how long the next tick has been overdue, s.
+        `overdue` is for how long the next tick has been overdue, s.
         """
-        return Drawing(lambda: self._after(tracks, picked, silence), self.options)
+        return Drawing(lambda: self._after(tracks, picked, overdue), self.options)
 
     def _parked(self) -> dict[str, Drawable]:
         stage = self._stage
@@ -73,20 +73,21 @@ class Figure:
                 layer |= owned(each.name, self._drone(each.name, each.pad + _STANDING, angles))
         return layer
 
-    def _after(self, tracks: Tracks, picked: str, silence: float) -> dict[str, Drawable]:
+    def _after(self, tracks: Tracks, picked: str, overdue: float) -> dict[str, Drawable]:
         now = tracks[-1:]
         layer = self._obstacles(now.first, now.first.is_estimated)
         for name, track in tracks.each.items():
-            parts = self._robot(name, track, silence)
-            if len(tracks.names) > _MOST_NAMED and name != picked:
-                for key in ("name", "guess label", "last seen label"):
+            parts = self._robot(name, track, overdue)
+            if tracks.are_several and name != picked:
+                parts.pop("last seen label", None)
+                for key in ("name", "guess label") * (len(tracks.names) > _MOST_NAMED):
                     parts.pop(key, None)
             layer |= owned(name, parts)
         places = now.rows.positions
         layer["dots"] = Points(places[np.isfinite(places).all(axis=1)], theme.MUTED, 4)  # from afar
         return layer | contact_layer(self.incidents.contacts.of(None, now.first.last("t")))
 
-    def _robot(self, name: str, track: Track, silence: float) -> dict[str, Drawable]:
+    def _robot(self, name: str, track: Track, overdue: float) -> dict[str, Drawable]:
         stage, now = self._stage, track[-1:]
         time, position = now.last("t"), now.positions[0]
         contacts = self.incidents.contacts.of(name, time + _JUST_NOW)
@@ -96,24 +97,26 @@ class Figure:
             return layer | self._arm.layer(q) | self.sensing.layer(time)
         if now.is_arm:  # without its mission, only the path of its tip is known
             return layer
-        if doubt := self._doubt(name, now, silence):
+        if doubt := self._doubt(name, now, overdue):
             words = f"{name}: {doubt}" if name else doubt
             layer |= guess_layer(position, stage.airframe.radius, stage.floor, words)
             seen = None if now.measured[0] else track.as_last_measured()
-            if seen and (age := time - seen.last("t") + silence) > _WORTH_A_MARK:
-                layer |= last_seen_layer(seen[-1:].positions[0], age)
+            if seen and seen[1] > _WORTH_A_MARK:
+                layer |= last_seen_layer(seen[0][-1:].positions[0], seen[1] + overdue)
             return layer
         angles = np.array([now.last(angle) for angle in ("roll", "pitch", "yaw")])
         return layer | self._drone(name, position, angles)
 
-    def _doubt(self, name: str, now: Track, silence: float) -> str:
+    def _doubt(self, name: str, now: Track, overdue: float) -> str:
         """Why the drone is not known to be where the row has it. Empty if it is."""
         stop = self.incidents.stop(name, now.last("t"))
         if not now.measured[0]:
             return "not measured"
         if stop and now.last("t") - stop.time < _JUST_NOW and now.is_aloft(self._stage.floor):
-            return "motors stopped here" if stop.kind == "motors off" else "last seen here"
-        return f"here {silence:.1f} s ago" if silence else ""
+            if stop.kind == "motors off":
+                return "stopped" if name else "motors stopped here"
+            return "last seen" if name else "last seen here"
+        return f"{'' if name else 'here '}{overdue:.1f} s ago" if overdue else ""
 
     def _drone(self, name: str, position: Array, angles: Array) -> dict[str, Drawable]:
         stage, look = self._stage, self._looks[name]

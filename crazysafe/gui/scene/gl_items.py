@@ -82,8 +82,9 @@ def new_item(drawable: Mesh | Lines | Points) -> Any:
         shader, options, order = _FINISHES[drawable.finish]
         item = gl.GLMeshItem(shader=shader, glOptions=options)
     elif isinstance(drawable, Lines):
-        item = gl.GLLinePlotItem(mode="lines", glOptions=_BEHIND if drawable.ground else _SOLID)
-        order = -1 if drawable.ground else 1
+        options = _BEHIND if drawable.ground or drawable.on_top else _SOLID
+        item = gl.GLLinePlotItem(mode="lines", glOptions=options)
+        order = 3 if drawable.on_top else -1 if drawable.ground else 1
     else:
         item, order = gl.GLScatterPlotItem(glOptions=_SOLID), 1
     item.setDepthValue(order)

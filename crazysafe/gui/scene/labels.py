@@ -6,12 +6,12 @@ from PyQt5.QtCore import QPointF, QRectF, QSizeF
 
 from crazysafe.gui import theme
 
-PLATE = theme.translucent(theme.CANVAS, 0.72)
+PLATE = theme.translucent(theme.CANVAS, 0.8)
 """Behind a label, so that it can be read on anything."""
 
 _ABOVE, _EDGE = 7, 3  # pixels
 _BEYOND = 60  # pixels; a point that is further out of the view has no label
-_LINES = (0, -1, 1.8, -2, 2.8)  # the heights that are tried, in lines from the usual one
+_LINES = (0, -1, 1.8, -2, 2.8, -3, 3.8)  # the heights that are tried, in lines from the usual one
 
 
 def placed(labels: Iterable[tuple[QPointF, QSizeF]], view: QRectF) -> Iterator[QRectF | None]:

@@ -66,11 +66,14 @@ def path_layer(
     segments, acting = joined(thinned.positions), thinned.acting[1:]
     known = np.isfinite(segments).all(axis=(1, 2))
     guessed = known & ~(thinned.measured[1:] & thinned.measured[:-1])
-    dashed, known = np.floor(thinned.numbers("t")[1:] / _DASH) % 2 == 0, known & ~guessed
+    times = thinned.numbers("t")
+    dashed, known = np.floor(times[1:] / _DASH) % 2 == 0, known & ~guessed
+    for each in contacts[-_MOST_MARKED:]:  # that stretch is drawn apart
+        known &= ~((each.began <= times[:-1]) & (times[1:] <= each.ended))
     shadow = moved(segments[known & look.is_detailed], flattened(floor))
     return {
         "path not measured": Lines(segments[guessed & dashed], theme.MUTED, 2),
-        "path in contact": Lines(_in_contact(track, contacts), theme.BAD, 6),
+        "path in contact": Lines(_in_contact(track, contacts), theme.BAD, 5, on_top=True),
         "path shadow": Lines(shadow, SHADOW, 2.5, ground=True),
         "path": Lines(segments[known & ~acting], *look.path),
         "path acting": Lines(segments[known & acting], *look.acting),

@@ -208,6 +208,6 @@ def _axes(length: float) -> dict[str, Drawable]:
     """At the origin. The flat views have their own."""
     layer: dict[str, Drawable] = {}
     for name, colour, axis in zip("xyz", theme.AXES, length * np.eye(3), strict=True):
-        layer[f"{name} axis"] = Lines(np.array([[0 * axis, axis]]), colour, 2, True)
+        layer[f"{name} axis"] = Lines(np.array([[0 * axis, axis]]), colour, 2, True, on_top=True)
         layer[f"{name} label"] = Label(1.05 * axis, name, colour, True)
     return layer

@@ -30,7 +30,8 @@ class SceneView(QFrame):
         self._layers: dict[str, set[str]] = {}
         self._shot = np.array([[-1.0, -1.0, 0.0], [1.0, 1.0, 1.0]]), 60.0
         self._watched: Array | None = None
-        self._figure: tuple[str, Drawing] | None = None
+        self._figure = figure = dict[str, Drawing]()  # by the name of its layer
+        self.destroyed.connect(lambda: figure.clear())  # PyQt keeps this object, and so its models
         self._chosen: dict[str, bool] = {}
         self.options: dict[str, QPushButton] = {}
         """A button for each option of the figure that is shown."""
@@ -65,8 +66,7 @@ class SceneView(QFrame):
         """Replace a layer. A key names the same kind of drawable for as long as it is shown."""
         if isinstance(layer, Drawing):
             layer = self._with_options(name, layer)
-        elif self._figure and self._figure[0] == name:
-            self._figure = None
+        elif self._figure.pop(name, None) is not None:
             self._list_options({})
         layer = {key: drawable for key, drawable in layer.items() if not _is_empty(drawable)}
         for key in self._layers.get(name, set()) - set(layer):
@@ -120,7 +120,7 @@ class SceneView(QFrame):
 
     def _with_options(self, name: str, drawing: Drawing) -> Layer:
         """What the user has chosen holds for the next figure too."""
-        self._figure, options = (name, drawing), drawing.options
+        self._figure[name], options = drawing, drawing.options
         changed = {key: on for key, on in self._chosen.items() if options.get(key, on) != on}
         options.update(changed)
         self._list_options(options)
@@ -141,8 +141,8 @@ class SceneView(QFrame):
 
     def _choose(self, key: str) -> None:
         self._chosen[key] = self.options[key].isChecked()
-        if self._figure:
-            self.show_layer(*self._figure)
+        for name, drawing in self._figure.items():
+            self.show_layer(name, drawing)
 
     def _switch_view(self) -> None:
         for key in self.drawn:

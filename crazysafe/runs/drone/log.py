@@ -62,18 +62,19 @@ def standing_row(name: str, link: Reporting, now: float, sightings: Mapping[int,
         "measured": age <= STALE and link.health().tracking and math.isfinite(sum(state.position)),
         "phase": "preflight",
         **_all_seen(sightings),
-        **health_columns(link),
+        **health_columns(link, now),
     }
 
 
-def health_columns(drone: Reporting) -> Row:
-    """The further columns of a drone that reports on itself."""
+def health_columns(drone: Reporting, now: float) -> Row:
+    """The further columns of a drone that reports on itself. `now` is on its clock."""
     health = drone.health()
     return {
         "battery": health.battery,
         **({"tracking": health.tracking} if health.aiding else {"lighthouse": health.lighthouse}),
         "uncertainty": health.uncertainty,
         "latency": drone.latency,
+        "silence": max(now - drone.state().time, 0.0),
     }
 
 

@@ -38,7 +38,7 @@ class Record:
         """Return the log's row. `positions` are those of all drones, by name."""
         row = log_row(self.world, tick)
         if self._reporting:
-            row = {**row, **health_columns(self._reporting)}
+            row = {**row, **health_columns(self._reporting, tick.state.time + tick.age)}
         self._statuses[tick.step.decision.status] += 1
         self._witness.note(tick, float(row["h"]))
         self._interventions.note(tick, positions)

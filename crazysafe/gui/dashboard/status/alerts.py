@@ -8,7 +8,7 @@ from crazysafe.gui.dashboard.wording import sentence
 from crazysafe.logs.incidents.record import Incidents
 from crazysafe.logs.incidents.stops import Stop
 from crazysafe.logs.stage import Stage
-from crazysafe.logs.track import STALE, Track
+from crazysafe.logs.track import Track
 from crazysafe.logs.tracks import Tracks
 from crazysafe.runs.remote.watcher import ASKED_TO_LAND
 
@@ -19,23 +19,25 @@ class Alert(NamedTuple):
     tone: str = "failed"
 
 
-FILTER_OFF = Alert("FILTER OFF", "Nothing keeps the robot clear of the obstacles.", "warning")
+FILTER_OFF = Alert("SAFETY FILTER OFF", "", "warning")
 
 _GRAVEST_FIRST = (
     *("STOP SENT", "LINK LOST", "ON ITS OWN", "MOTORS OFF", "NO TELEMETRY", "THE LOG ENDS"),
     *("NO POSITION", "CONTACT", "OBSTACLE LOST", "LANDING EARLY", "HALTED"),
 )
 _LOOK = "Look at the drone itself."
-_RESTART = "Check its propellers, stand it on the floor, and switch it off and on to unlock it."
+_RESTART = (
+    "A stopped drone is locked: check its propellers, stand it level, and switch it off and on."
+)
 _CONTACT_SHOWS_FOR = 1.5  # s
 _MOST_NAMED = 3
 
 
-def alert_at(tracks: Tracks, stage: Stage, incidents: Incidents, silence: float) -> Alert | None:
-    """The gravest at the last tick, which came `silence` seconds ago if that is too long."""
+def alert_at(tracks: Tracks, stage: Stage, incidents: Incidents, overdue: float) -> Alert | None:
+    """The gravest at the last tick, which came `overdue` seconds ago if that is too long."""
     now = tracks[-1:]
-    if silence:
-        return _silence(now.first, silence)
+    if overdue:
+        return _overdue(now.first, overdue)
     found = [
         (alert, name)
         for name, own in now.each.items()
@@ -51,22 +53,21 @@ def alert_at(tracks: Tracks, stage: Stage, incidents: Incidents, silence: float)
     return gravest._replace(text=f"{whose}: {gravest.text}")
 
 
-def _silence(now: Track, silence: float) -> Alert:
-    text = f"The run has sent nothing for {span(silence)}, so all that is shown is that old."
+def _overdue(now: Track, overdue: float) -> Alert:
+    text = f"The run has sent nothing for {span(overdue)}, so all that is shown is that old."
     if now.is_estimated and now.words("phase")[0] != "preflight":
         text += f" {_LOOK} Land and the emergency stop may not reach it."
     return Alert("NO DATA", text)
 
 
 def _alerts_of(name: str, now: Track, stage: Stage, incidents: Incidents) -> Iterator[Alert]:
-    time, phase, age = now.last("t"), now.words("phase")[0], now.last("age")
-    is_silent = now.is_estimated and age > STALE
+    time, phase = now.last("t"), now.words("phase")[0]
     if stop := incidents.stop(name, time):
-        yield _stopped(stop, now, stage, is_silent)
+        yield _stopped(stop, now, stage)
         return
     reckoned = "The grey drone is only reckoned" + (", and so is its landing" * (phase == "done"))
-    if is_silent:
-        text = f"The drone has not been heard for {span(age)}. "
+    if now.silence:
+        text = f"The drone has not been heard for {span(now.silence)}. "
         text += (
             "Check that it is on and in range." if phase == "preflight" else f"{reckoned}. {_LOOK}"
         )
@@ -94,7 +95,7 @@ def _alerts_of(name: str, now: Track, stage: Stage, incidents: Incidents) -> Ite
         yield Alert("LANDING EARLY", sentence(landing.reason), "warning")
 
 
-def _stopped(stop: Stop, now: Track, stage: Stage, is_silent: bool) -> Alert:
+def _stopped(stop: Stop, now: Track, stage: Stage) -> Alert:
     reason = sentence(stop.reason)
     match stop.kind:
         case "halted":
@@ -107,13 +108,13 @@ def _stopped(stop: Stop, now: Track, stage: Stage, is_silent: bool) -> Alert:
             cause = sentence(stop.reason.partition(": ")[2])
             text = "No landing was seen. Without setpoints, a drone stops its motors after 2 s."
             return Alert("LINK LOST", f"{text} Find it, check it and restart it. {cause}")
-    if is_silent:
+    if now.silence:
         text = "The drone was not being heard, so its motors may have run on for 2 s."
         return Alert("STOP SENT", f"{reason} {text} {_RESTART}")
     if now.is_aloft(stage.floor) and now.words("phase")[0] != "done":
-        height = now.positions[0, 2] - stage.floor
-        reason += f" The drone fell from {height:.2f} m, which is not shown."
+        height = f" from {now.positions[0, 2] - stage.floor:.2f} m" * (len(stage.names) == 1)
+        reason += f" The fall{height} is not shown."
     if not now.is_estimated:
-        return Alert("MOTORS OFF", f"{reason} Run again starts afresh.")
+        return Alert("MOTORS OFF", f"{reason} It was only simulated: run it again.")
     has_remedy = ". " in stop.reason
     return Alert("MOTORS OFF", reason if has_remedy else f"{reason} {_RESTART}")

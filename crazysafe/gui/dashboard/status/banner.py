@@ -39,6 +39,7 @@ class AlertBanner(QObject):
         for strip, (title, text, tone) in zip(self._strips, alerts, strict=False):
             set_tone(strip, tone)
             strip.title.say(title, tone)
+            strip.text.setVisible(bool(text))
             strip.text.say(text if len(text) < _LONGEST else text[:_LONGEST] + "…")
         for index, strip in enumerate(self._strips):
             strip.setVisible(index < len(alerts))
@@ -53,8 +54,13 @@ class AlertBanner(QObject):
         top, room = _MARGIN, self._over.width() - 2 * _MARGIN
         for strip in self._strips[: len(self.shown)]:
             text = strip.text.fontMetrics().horizontalAdvance(strip.text.text())
-            width = min(strip.title.sizeHint().width() + text + 44, room)
+            width = min(strip.title.sizeHint().width() + (text + 44 if text else 22), room)
             strip.row.invalidate()
-            strip.setGeometry(_MARGIN, top, width, strip.heightForWidth(width))
+            strip.setGeometry(
+                _MARGIN,
+                top,
+                width,
+                strip.heightForWidth(width) if text else strip.sizeHint().height(),
+            )
             strip.raise_()
             top += strip.height() + 4

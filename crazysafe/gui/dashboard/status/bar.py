@@ -43,6 +43,10 @@ class StatusBar(QWidget):
         for name, tile in self._tiles.items():
             if name not in readings:
                 tile.hide()
+        self.amend(readings)
+
+    def amend(self, readings: Mapping[str, Reading]) -> None:
+        """The others stay as they are."""
         for name, (text, tone, note) in readings.items():
             self.values[name].say(text, tone)
             self.owners[name].say(note, "warning" if tone == "stale" else "muted")

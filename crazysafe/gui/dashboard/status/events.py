@@ -18,8 +18,8 @@ class EventList(QPlainTextEdit):
         self.setFocusPolicy(Qt.FocusPolicy.ClickFocus)
 
     def begin(self, while_empty: str) -> None:
-        self.clear()
         self.setPlaceholderText(while_empty)
+        self.clear()
 
     def tell(self, event: Event) -> None:
         is_grave = any(words in event.message for words in _GRAVE)

@@ -9,7 +9,7 @@ from crazysafe.drone.airframe import Airframe
 from crazysafe.logs.format import obstacle_columns
 from crazysafe.logs.incidents.record import Incidents
 from crazysafe.logs.stage import Stage
-from crazysafe.logs.track import STALE, Track
+from crazysafe.logs.track import Track
 
 
 class Reading(NamedTuple):
@@ -19,7 +19,12 @@ class Reading(NamedTuple):
     """The small line under it."""
 
     def aged(self, seconds: float) -> "Reading":
-        return self if self == UNKNOWN else Reading(self.text, "stale", f"{span(seconds)} ago")
+        is_timeless = self in (UNKNOWN, _OFF)
+        return self if is_timeless else Reading(self.text, "stale", f"{span(seconds)} ago")
+
+    def as_last(self) -> "Reading":
+        is_current = self.tone in ("", "ok", "warning")
+        return Reading(self.text, "stale", "last known") if is_current else self
 
 
 Readings = dict[str, Reading]
@@ -45,6 +50,8 @@ _STOPS = {
     "halted": Reading("halted", "warning"),
 }
 _OFF = Reading("OFF", "failed")
+_STOP_SENT = Reading("STOP SENT", "failed", "not confirmed")
+_BY_LINK = "Battery", "Link", "Lighthouse", "Tracking"
 _SLOW = 0.06  # s
 _BATTERY_RESERVE = 0.2  # V
 
@@ -54,46 +61,47 @@ def waiting_readings(phase: str, filtered: bool) -> Readings:
 
 
 def readings_of(
-    name: str, track: Track, stage: Stage, incidents: Incidents, silence: float
+    name: str, track: Track, stage: Stage, incidents: Incidents, overdue: float
 ) -> Readings:
-    """At the track's last row, which came `silence` seconds ago if that is too long."""
+    """At the track's last row, which came `overdue` seconds ago if that is too long."""
     now = track[-1:]
     phase, status, time = now.words("phase")[0], now.words("status")[0], now.last("t")
-    is_measured, age = bool(now.measured[0]), now.last("age")
-    readings = waiting_readings(phase, incidents.filtered)
+    readings = waiting_readings(phase, incidents.filtered) | _motion(track)
     if phase != "preflight":
         readings |= {"Time": Reading(f"{time:.1f} s"), "Clearance": _clearance(now, stage)}
         if incidents.filtered:
-            readings["Filter"] = _FILTER.get(
-                status, Reading(status, "failed") if status else UNKNOWN
-            )
+            unusual = Reading(status, "failed") if status else UNKNOWN
+            readings["Filter"] = _FILTER.get(status, unusual)
     readings |= _arm(track) if now.is_arm else _health(now, stage.airframe)
-    readings |= _motion(track)
-    ages = dict.fromkeys(("Battery", "Lighthouse", "Tracking"), age) if age > STALE else {}
-    if not is_measured:
-        seen = track.as_last_measured()
-        readings |= _motion(seen) if seen else dict.fromkeys(("Position", "Speed"), UNKNOWN)
-        unseen_for = time - seen.last("t") + np.nan_to_num(seen.last("age")) if seen else 0.0
-        ages |= dict.fromkeys(("Position", "Speed"), unseen_for)
-    if age > STALE and now.is_estimated:
-        readings["Link"] = Reading("silent", "failed", f"for {span(age + silence)}")
-    for kind in readings.keys() & (readings if silence else ages):
-        if readings[kind] != _OFF and not (kind == "Link" and age > STALE):
-            readings[kind] = readings[kind].aged(ages.get(kind, 0.0) + silence)
+    readings = _aged(readings, track, overdue)
+    if now.silence:
+        readings["Link"] = Reading("silent", "failed", f"for {span(now.silence + overdue)}")
     if not phase:
         readings["Phase"] = UNKNOWN
-    elif now.is_estimated and phase != "preflight" and (age > STALE or now.last("blind") == 1):
+    elif now.is_estimated and phase != "preflight" and (now.silence or now.last("blind") == 1):
         readings["Phase"] = Reading(f"{phase}?", "stale", "not confirmed")
     if stop := incidents.stop(name, time):
-        unheard = stop.kind == "motors off" and now.is_estimated and (age > STALE or silence)
-        readings["Phase"] = Reading("STOP SENT", "failed", "not confirmed")
-        if not unheard:
-            readings["Phase"] = _STOPS[stop.kind]
-        if phase != "done":  # the rows end before it took effect
-            for kind in ("Position", "Speed", "Clearance", "Filter"):
-                if readings[kind].tone not in ("stale", "failed", "muted"):
-                    readings[kind] = Reading(readings[kind].text, "stale", "at the end")
+        is_unheard = stop.kind == "motors off" and now.silence
+        readings["Phase"] = _STOP_SENT if is_unheard else _STOPS[stop.kind]
+        if phase != "done" and stop.kind != "halted":  # the rows end before it took effect
+            readings |= {k: each.as_last() for k, each in readings.items() if k != "Time"}
     return readings
+
+
+def _aged(readings: Readings, track: Track, overdue: float) -> Readings:
+    now, ages = track[-1:], dict[str, float]()
+    if now.silence:
+        ages |= dict.fromkeys(_BY_LINK, now.silence)
+    if not now.measured[0]:
+        then, age = track.as_last_measured() or (None, 0.0)
+        readings |= _motion(then) if then else dict.fromkeys(("Position", "Speed"), UNKNOWN)
+        ages |= dict.fromkeys(("Position", "Speed"), age)
+        if "silence" not in now.columns and now.last("blind") == 1:  # it may have been silent
+            ages |= dict.fromkeys(_BY_LINK, age)
+    return {
+        kind: each.aged(ages.get(kind, 0.0) + overdue) if overdue or kind in ages else each
+        for kind, each in readings.items()
+    }
 
 
 def measured(pattern: str, value: float, tone: str = "", note: str = "") -> Reading:
@@ -126,11 +134,12 @@ def _clearance(now: Track, stage: Stage) -> Reading:
 
 
 def _motion(track: Track) -> Readings:
-    position, of = track[-1:].positions[0], " of the tip" * track.is_arm
+    position = track[-1:].positions[0]
     digits = 2 if np.abs(position).max() < 10 else 1
-    text = "  ".join(f"{round(each, digits) + 0.0:.{digits}f}" for each in position)
+    text = ", ".join(f"{each:z.{digits}f}" for each in position)
+    note = "x, y, z" + " of the tip" * track.is_arm + " in m"
     return {
-        "Position": Reading(text, "", f"x, y, z{of}, m") if "n" not in text else UNKNOWN,
+        "Position": Reading(text, "", note) if np.isfinite(position).all() else UNKNOWN,
         "Speed": measured("{:.2f} m/s", track.speed),
     }
 

@@ -26,17 +26,19 @@ def worst_readings(now: Tracks, readings: Mapping[str, Readings]) -> Readings:
         whose = _whose(
             [name for name, own in readings.items() if own[kind][:2] == (text, tone)], now
         )
-        if tone == "stale":
-            note = note if kind == "Time" else f"{whose}: {note.removesuffix(' ago')}"
-        else:
-            note = "" if kind == "Time" else whose
-        worst[kind] = Reading(text, tone, note)
+        if tone == "stale" and (kind == "Time" or whose == "all"):
+            whose = note
+        elif tone == "stale" and note.endswith(" ago"):
+            whose = f"{whose}: {note.removesuffix(' ago')}"
+        elif kind == "Time":
+            whose = ""
+        worst[kind] = Reading(text, tone, whose)
     if len(readings) > 1:
         worst["Position"] = Reading("–", "muted", "pick a drone below")
     return worst
 
 
-def separation_reading(now: Tracks, ellipsoid: Separation, name: str, silence: float) -> Reading:
+def separation_reading(now: Tracks, ellipsoid: Separation, name: str, overdue: float) -> Reading:
     """From that drone to its nearest, or with no name the least of all."""
     nearest = dict(zip(now.names, now.separations(ellipsoid)[0].tolist(), strict=True))
     least = nearest[name] if name else np.fmin.reduce(list(nearest.values()))
@@ -45,7 +47,7 @@ def separation_reading(now: Tracks, ellipsoid: Separation, name: str, silence: f
         return Reading("unknown", "failed", _whose(unseen, now))
     closest = [name] if name else [other for other in nearest if nearest[other] == least]
     reading = measured("{:.2f} ×", least, "failed" if least < 1 else "", _whose(closest, now))
-    return reading.aged(silence) if silence else reading
+    return reading.aged(overdue) if overdue else reading
 
 
 def _comfort(kind: str, now: Track) -> float:
