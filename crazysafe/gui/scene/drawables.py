@@ -1,5 +1,6 @@
 """What a view can draw. Coordinates are in the world frame; colours are #rrggbb or #rrggbbaa."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Literal
 
@@ -31,6 +32,8 @@ class Lines:
     """In pixels."""
     ground: bool = False
     """Drawn on the floor, behind all else, and left out of the flat views."""
+    on_top: bool = False
+    """Drawn over all else, even if it is `ground`."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,6 +53,14 @@ class Label:
 
 
 Drawable = Mesh | Lines | Points | Label
+
+
+class Drawing(dict[str, Drawable]):
+    """A figure's layer, with the figure's `options` and a way to draw it `again` by them."""
+
+    def __init__(self, again: Callable[[], dict[str, Drawable]], options: dict[str, bool]) -> None:
+        super().__init__(again())
+        self.again, self.options = again, options
 
 
 def owned(name: str, layer: dict[str, Drawable]) -> dict[str, Drawable]:
