@@ -44,12 +44,23 @@ class Solid(NamedTuple):
     filename: str = ""
 
 
+class Cover(NamedTuple):
+    """Where a link's spheres come from."""
+
+    of: str = "spheres"
+    """`spheres` that the URDF gives, its other `shapes`, or `tubes`."""
+    is_bare: bool = False
+    """Whether the link may stand out of them, or has none."""
+
+
 class Link(NamedTuple):
     solids: tuple[Solid, ...] = ()
     visible: bool = False
     """Whether it has a <visual>, and so is more than a frame."""
     looks: tuple[Solid, ...] = ()
     """The shapes of its <visual> elements, if they are all well formed."""
+    cover: Cover = Cover()
+    """From a <cover> element, which the copy in a log's folder has."""
 
 
 class Mimic(NamedTuple):

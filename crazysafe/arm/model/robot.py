@@ -9,6 +9,7 @@ from typing import Literal
 import numpy as np
 
 from crazysafe.arm.model.cover import points_in
+from crazysafe.arm.model.description import Cover
 from crazysafe.arm.model.kinematics import Kinematics, Points, along_line
 from crazysafe.arm.model.link_spheres import (
     MAX_SPHERES,
@@ -86,31 +87,35 @@ class Robot:
         points = points_in(self._tubes.surfaces[link, row], self.spheres[link][row], spacing)
         return self.kinematics.points([link] * len(points), points)
 
-    def looseness(self, link: str) -> float:
-        """How far a link's spheres may well stand out of it, m."""
-        if self._tubes:
-            return math.inf
-        solids = self.kinematics.description.links[link].solids
-        return 0.005 if all(solid.kind == "sphere" for solid in solids) else 0.03
-
-    def bare_links(self) -> list[str]:
-        """Links whose shape the spheres may not cover: visible ones, or all there is of a body."""
+    @cached_property
+    def covers(self) -> dict[str, Cover]:
+        """A link is bare if it has a shape, or is all there is of a body, and was not covered."""
         mounts, shaped = (
             self.kinematics.mounts,
             self._tubes.checked if self._tubes else self.spheres,
         )
-        covered = {0, *(mounts[name].body for name in shaped)}
-        return [
-            name
-            for name, link in self.kinematics.description.links.items()
-            if name not in shaped
-            and (link.visible or link.solids or mounts[name].body not in covered)
-        ]
+        covered, covers = {0, *(mounts[name].body for name in shaped)}, {}
+        for name, link in self.kinematics.description.links.items():
+            is_given = all(solid.kind == "sphere" for solid in link.solids)
+            matters = link.visible or bool(link.solids) or mounts[name].body not in covered
+            covers[name] = Cover(
+                "tubes" if self._tubes else link.cover.of if is_given else "shapes",
+                link.cover.is_bare or (matters and name not in shaped),
+            )
+        return covers
+
+    def looseness(self, link: str) -> float:
+        """How far a link's spheres may well stand out of it, m."""
+        return {"tubes": math.inf, "shapes": 0.03}.get(self.covers[link].of, 0.005)
+
+    def bare_links(self) -> list[str]:
+        """Links whose shape the spheres may not cover."""
+        return [name for name, cover in self.covers.items() if cover.is_bare]
 
     @property
     def clearance_of(self) -> Literal["links", "tubes"]:
         """What a distance from the spheres vouches for."""
-        return "tubes" if self._tubes and self.bare_links() else "links"
+        return "tubes" if Cover("tubes", is_bare=True) in self.covers.values() else "links"
 
     def notes(self) -> list[str]:
         """What a user should know of the cover."""
@@ -120,7 +125,7 @@ class Robot:
                 f"These links stand up to {1000 * max(widened.values()):.0f} mm out of the tubes "
                 f"of `link_radius`, so their own geometry is covered too: {', '.join(widened)}"
             )
-        if self._tubes and bare:
+        if self.clearance_of == "tubes":
             notes.append(
                 "The clearance is the tubes', and a link that stands out of its tube can touch. "
                 f"No geometry could be read to check these against: {bare}"

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
 
-from crazysafe.arm.model.description import Description, Joint, Link, Mimic, Origin, Solid
+from crazysafe.arm.model.description import Cover, Description, Joint, Link, Mimic, Origin, Solid
 from crazysafe.arm.model.xml_tree import Element, reading_robot
 from crazysafe.errors import InputError
 from crazysafe.text import excerpt
@@ -54,7 +54,9 @@ def _by_name(robot: Element, tag: str) -> dict[str, Element]:
 
 def _link(element: Element) -> Link:
     solids = (solid for collision in element.all("collision") for solid in _solids(collision))
-    link = Link(tuple(solids), bool(element.all("visual")))
+    said = element.optional("cover").attributes
+    cover = Cover(said.get("of", Cover().of), said.get("bare") == "true")
+    link = Link(tuple(solids), bool(element.all("visual")), cover=cover)
     with suppress(InputError):  # the looks only serve for drawing, and to check tubes against
         looks = (solid for visual in element.all("visual") for solid in _solids(visual))
         return link._replace(looks=tuple(looks))

@@ -4,12 +4,16 @@ import math
 from collections.abc import Iterable, Mapping
 from xml.sax.saxutils import quoteattr
 
-from crazysafe.arm.model.description import Description, Joint
+from crazysafe.arm.model.description import Cover, Description, Joint
 from crazysafe.arrays import Array
 
 
 def compact_urdf(
-    name: str, description: Description, spheres: Mapping[str, Array], comment: str
+    name: str,
+    description: Description,
+    spheres: Mapping[str, Array],
+    comment: str,
+    covers: Mapping[str, Cover] | None = None,
 ) -> str:
     """`spheres` holds rows of x, y, z and radius, in the frame of each link that has any."""
     lines = [f"<!-- {comment} -->", f"<robot name={quoteattr(name)}>"]
@@ -20,6 +24,10 @@ def compact_urdf(
             f'<geometry><sphere radius="{_numbers([radius])}"/></geometry></collision>'
             for *centre, radius in spheres.get(link, [])
         ]
+        if covers and (cover := covers[link]) != Cover():
+            lines.append(
+                f'    <cover of={quoteattr(cover.of)} bare="{str(cover.is_bare).lower()}"/>'
+            )
         lines.append("  </link>")
     for joint in description.joints:
         lines.append(f'  <joint name={quoteattr(joint.name)} type="{joint.kind}">')
