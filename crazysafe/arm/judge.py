@@ -11,6 +11,7 @@ from crazysafe.arm.model.robot import Robot
 from crazysafe.arrays import Array
 from crazysafe.geometry.pose import Pose
 from crazysafe.geometry.shape import Geometry
+from crazysafe.safety.joints.filter import SLACK
 
 _GRAIN, _CLOSE = 0.002, 0.01  # m
 
@@ -24,6 +25,11 @@ class Gap(NamedTuple):
 
 
 NO_GAP = Gap(math.inf, "", "")
+
+
+def own_contact(start: Gap) -> float:
+    """The gap between links that counts as contact, until those that start in overlap part, m."""
+    return start.clearance - SLACK if start.clearance <= 0 else 0.0
 
 
 class Judge:
@@ -49,22 +55,18 @@ class Judge:
         rows = np.flatnonzero(
             self._clearances - moved <= max((self._clearances + moved).min(), _CLOSE)
         )
-        gaps = self._clearances[rows] = self._distances(centres[rows]) - self._robot.radii[rows]
+        gaps = self._clearances[rows] = self.distances(centres[rows]) - self._robot.radii[rows]
         self._measured_at[rows] = centres[rows]
         for index in np.flatnonzero(gaps < _CLOSE):
             if surface := self._surface_in(rows[index], _GRAIN):
-                own = self._distances(self._robot.kinematics.positions(q, surface)).min() - _GRAIN
+                own = self.distances(self._robot.kinematics.positions(q, surface)).min() - _GRAIN
                 gaps[index] = np.clip(own, gaps[index], _CLOSE)
         return Gap(float(gaps.min()), self._robot.links[rows[gaps.argmin()]], "an obstacle")
 
-    def clearances(self, q: Array) -> Array:
-        """From each sphere to the obstacles, m."""
-        if not self._meshes:
-            return np.full(len(self._robot.radii), math.inf)
-        return self._distances(self._robot.centres(q)) - self._robot.radii
-
-    def _distances(self, points: Array) -> Array:
-        return np.min([mesh.distance(pose.to_local(points)) for mesh, pose in self._meshes], axis=0)
+    def distances(self, points: Array) -> Array:
+        """From each point to the nearest obstacle, m."""
+        each = [mesh.distance(pose.to_local(points)) for mesh, pose in self._meshes]
+        return np.min([np.full(len(points), math.inf), *each], axis=0)
 
     def to_table(self, q: Array) -> Gap:
         robot = self._robot

@@ -138,7 +138,7 @@ def test_the_fog_lifts_where_the_sensor_has_looked_and_nowhere_else(online):
     for _ in range(10):
         scan = perception.look(q)
     perception.space.refresh()
-    sighting = Sighting(1.0, scan, None, unseen_space(perception, online.table))
+    sighting = Sighting(1.0, scan, None, unseen_space(perception.space, online.table))
     sent = pickle.dumps(sighting.unseen)
     assert len(sent) < 20_000
     sensing.add(sighting._replace(unseen=pickle.loads(sent)))

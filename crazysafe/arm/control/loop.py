@@ -13,6 +13,7 @@ from crazysafe.arm.model.frames import rotation_matrix
 from crazysafe.arm.sensing.local_model import LocalModel
 from crazysafe.arm.sensing.perception import SCAN_EVERY, Perception
 from crazysafe.arm.sensing.sensor import Scan
+from crazysafe.arm.sensing.space import Space
 from crazysafe.arrays import Array
 from crazysafe.constants import PERIOD
 from crazysafe.safety.joints.filter import Conditions, Correction, JointLimits, VelocityFilter
@@ -37,6 +38,8 @@ class Step(NamedTuple):
     """The local model in use."""
     trained: bool
     """Whether that model is new in this step."""
+    space: Space | None
+    """What is known to be free. It is the run's own, and goes on changing."""
 
 
 def steps(
@@ -77,6 +80,7 @@ def steps(
             scan=scan,
             model=perception.model if perception else None,
             trained=trained,
+            space=perception.space if perception else None,
         )
         if navigator.reached or navigator.failure:
             return

@@ -5,7 +5,6 @@ from typing import NamedTuple
 import numpy as np
 
 from crazysafe.arm.model.guarded import Guarded
-from crazysafe.arm.model.kinematics import Kinematics, Points
 from crazysafe.arm.sensing.carving import FREE, Carver
 from crazysafe.arm.sensing.sensor import Cone, View
 from crazysafe.arrays import Array, Indices
@@ -19,31 +18,45 @@ _SHELL, _WRIST_SHELLS = 0.05, (0.06, 0.07, 0.06)  # m; the links before the hand
 _AROUND = 0.15  # m of grid around the postures that were sampled
 
 
+class Balls(NamedTuple):
+    """Spheres in the world frame, and how thick a shell around each is free, m."""
+
+    links: list[str]
+    centres: Array
+    radii: Array
+    shells: Array
+
+
 class Declared(NamedTuple):
     """What the user vouches for."""
 
     start: Array
     shell: float | None
-    """Around the spheres at the start, m; or None for that of `thickness`."""
+    """Around the spheres at the start, m; or None for the default."""
     boxes: Array
     """Pairs of corners, shape (n, 2, 3)."""
     table: float | None
     """Its own barrier keeps the links above it, so what is below counts as free."""
 
-    def thickness(self, kinematics: Kinematics, points: Points) -> Array:
-        """Of the shell around each of these spheres, m.
+    def balls(self, guarded: Guarded) -> Balls:
+        """The spheres at the start, and the tip's own if that alone is guarded.
 
-        By default it is thicker around the wrist and the forearm. The sensor cannot see beside
-        them, so they need that room to turn it toward the rest.
+        By default the shell is thicker around the wrist and the forearm. The sensor cannot see
+        beside them, so they need that room to turn it toward the rest.
         """
-        if self.shell is not None:
-            return np.full(len(points.bodies), self.shell)
+        robot, kinematics = guarded.robot, guarded.robot.kinematics
         parents, body = dict(kinematics.neighbours()), kinematics.tip_point.bodies[0]
-        shells = np.full(len(parents) + 1, _SHELL)
+        shells = np.full(len(parents) + 1, self.shell or _SHELL)
         for shell in _WRIST_SHELLS:
             if body := parents.get(body, 0):
-                shells[body] = shell
-        return shells[points.bodies]
+                shells[body] = self.shell or shell
+        count = len(robot.radii) + (not guarded.whole_arm)
+        return Balls(
+            [*robot.links, kinematics.tip][:count],
+            kinematics.positions(self.start, guarded.every_point)[:count],
+            np.append(robot.radii, guarded.radius)[:count],
+            shells[guarded.every_point.bodies[:count]],
+        )
 
 
 class Space:
@@ -85,20 +98,21 @@ class Space:
         self._freed, self._struck = _no_nodes(), _no_nodes()
 
     def _declare(self, guarded: Guarded, declared: Declared) -> None:
-        robot, grid = guarded.robot, self.unseen
-        centres = np.vstack((robot.centres(declared.start), guarded.positions(declared.start)))
-        shells = [
-            declared.thickness(robot.kinematics, each) for each in (robot.points, guarded.points)
-        ]
-        reaches = np.append(robot.radii, guarded.radii) + np.concatenate(shells) + _ROUNDING
-        for *centre, reach in np.unique(np.column_stack((centres, reaches)), axis=0):
+        balls, grid = declared.balls(guarded), self.unseen
+        for centre, reach in zip(
+            balls.centres, balls.radii + balls.shells + _ROUNDING, strict=True
+        ):
             inside = self._within(np.add(centre, [[-reach], [reach]]))
             x, y, z = (
                 grid.origin[i] + grid.cell * n - centre[i] for i, n in enumerate(np.ogrid[inside])
             )
             self._evidence[inside][x * x + y * y + z * z <= reach**2] = FREE
-        below = [] if declared.table is None else [[[-1e6] * 3, [1e6, 1e6, declared.table]]]
-        for box in (*declared.boxes, *np.array(below)):
+        # A flat face can lie a whole cell short of the solid nodes, which would use up the margin.
+        boxes = declared.boxes + _CELL * np.array([[1.0], [-1.0]])
+        if (table := declared.table) is not None:
+            boxes[declared.boxes[:, 0, 2] <= table, 0, 2] = table
+            boxes = np.vstack((boxes, [[[-1e6] * 3, [1e6, 1e6, table]]]))
+        for box in boxes:
             self._evidence[self._within(box)] = FREE
 
     def _within(self, box: Array) -> tuple[slice, ...]:

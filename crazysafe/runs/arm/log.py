@@ -12,8 +12,9 @@ import numpy as np
 from crazysafe.arm.control.loop import Step
 from crazysafe.arm.model.urdf_writer import compact_urdf
 from crazysafe.arm.sensing.local_model import LEAST_POINTS, LocalModel
-from crazysafe.arm.sensing.perception import SCAN_EVERY, Perception
+from crazysafe.arm.sensing.perception import SCAN_EVERY
 from crazysafe.arm.sensing.sensor import Scan
+from crazysafe.arm.sensing.space import Space
 from crazysafe.arrays import Array
 from crazysafe.errors import InputError
 from crazysafe.logs.format import Row
@@ -35,9 +36,9 @@ class Sighting(NamedTuple):
     """Given now and then, and only where unseen space counts as solid."""
 
 
-def survey(world: ArmWorld, perception: Perception | None, scans: int) -> Unseen | None:
+def survey(world: ArmWorld, space: Space | None, scans: int) -> Unseen | None:
     """The `unseen` of a sighting after so many scans."""
-    return None if scans % _SURVEY_EVERY else unseen_space(perception, world.table)
+    return None if scans % _SURVEY_EVERY else unseen_space(space, world.table)
 
 
 def log_row(world: ArmWorld, step: Step, clearance: float) -> Row:
@@ -70,7 +71,9 @@ def arm_log_writer(
     with tempfile.TemporaryDirectory() as folder:
         urdf = Path(folder, "arm.urdf")
         comment = "The arm as it was run: its joints, and the spheres that covered its links."
-        text = compact_urdf("arm", robot.kinematics.description, robot.spheres, comment)
+        text = compact_urdf(
+            "arm", robot.kinematics.description, robot.spheres, comment, robot.covers
+        )
         urdf.write_text(text, encoding="utf-8")
         arm = Arm(
             urdf=urdf, srdf=mission.arm.srdf, tip=robot.kinematics.tip, guard=mission.arm.guard
@@ -103,7 +106,9 @@ def sightings(world: ArmWorld, log: Log) -> Iterator[Sighting]:
         scan = perception.look(joints[row])
         if str(trained[row]) != "nan" and len(perception.memory) >= LEAST_POINTS:
             perception.learn(joints[row])
-        yield Sighting(float(times[row]), scan, perception.model, survey(world, perception, scans))
+        yield Sighting(
+            float(times[row]), scan, perception.model, survey(world, perception.space, scans)
+        )
 
 
 def _numbered(prefix: str, values: Array) -> dict[str, float]:

@@ -12,7 +12,7 @@ from threadpoolctl import threadpool_limits
 
 from crazysafe.arm.control.loop import Step, steps
 from crazysafe.arm.control.navigator import Navigator
-from crazysafe.arm.judge import NO_GAP, Gap
+from crazysafe.arm.judge import NO_GAP, Gap, own_contact
 from crazysafe.arm.model.kinematics import along_line
 from crazysafe.arrays import Array
 from crazysafe.constants import PERIOD
@@ -22,7 +22,6 @@ from crazysafe.logs.writer import LogWriter
 from crazysafe.runs.arm.log import log_row
 from crazysafe.runs.arm.world import ArmWorld
 from crazysafe.runs.controls import Controls
-from crazysafe.safety.joints.filter import SLACK
 
 _JUDGED_EVERY = 0.005  # m of a sphere's path, where it is that close to an obstacle
 
@@ -90,8 +89,7 @@ class _Run:
         self._time, self._least_h, self._closest = 0.0, math.nan, NO_GAP
         self._touched: set[str] = set()
         self._own_gap, self._judged = math.inf, (np.empty(0), NO_GAP)
-        start = world.own_gap.clearance
-        self._own_contact = start - SLACK if start <= 0 else 0.0
+        self._own_contact = own_contact(world.own_gap)
         self._events: list[str] = []
         self._statuses: Counter[str] = Counter()
         self._times: dict[str, list[float]] = {"compute": [], "query": [], "train": []}
@@ -147,6 +145,7 @@ class _Run:
             self._note(gap, "obstacle")
             self._note(self._judge.to_table(q), "table")
             self._note(own, "itself", self._own_contact)
+            self._own_contact *= own.clearance <= 0
             self._judged = q, gap
         return self._judged[1]
 
@@ -164,7 +163,7 @@ class _Run:
         compute, query, train = self._times.values()
         return ArmSummary(
             goal_reached=navigator.reached,
-            contact=True if self._touched else None if self._own_contact else False,
+            contact=True if self._touched else None if self._own_gap <= 0 else False,
             min_clearance_m=self._closest.clearance,
             closest_link=self._closest.link,
             min_h=self._least_h,

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from crazysafe.arm.sensing.perception import Perception
+from crazysafe.arm.sensing.space import Space
 from crazysafe.arrays import Array
 from crazysafe.surface.grid import Grid
 
@@ -27,14 +27,14 @@ class Unseen:
         return levels.reshape(self.grid.shape) / _LEVELS
 
 
-def unseen_space(perception: Perception | None, table: float | None) -> Unseen | None:
+def unseen_space(space: Space | None, table: float | None) -> Unseen | None:
     """Above the table, as the filter has it now; None if the filter takes it to be free.
 
     It only reads, so a run goes the same way whether or not it is watched.
     """
-    if perception is None or perception.space is None:
+    if space is None:
         return None
-    solid = perception.space.unseen
+    solid = space.unseen
     box = solid.origin + solid.cell * np.array([(0, 0, 0), solid.shape])
     if table is not None:
         box[0, 2] = np.clip(table + solid.cell, box[0, 2], box[1, 2] - _SPACING)

@@ -46,6 +46,15 @@ class ArmWorld(LoadedArmMission):
         self.check()
         for note in self._notes():
             tell(note)
+        world = self.with_models(progress, tell)
+        if not self.mission.sensor:
+            world._check_outside()
+        return world
+
+    def with_models(
+        self, progress: Progress = silent, tell: Callable[[str], None] = lambda message: None
+    ) -> Self:
+        """With those that a run uses, and no check of the mission: it may be a log's."""
         if self.mission.sensor:
             return self
         entries, guarded = self.mission.obstacles, self.guarded
@@ -56,9 +65,7 @@ class ArmWorld(LoadedArmMission):
                     model = bunny_model(guarded.radius, self.mission.gp, progress, tell)
                 with naming(entry.model or "the bunny's model"):
                     ready[entry.model] = proved_for(guarded, model, progress, tell)
-        world = replace(self, models=tuple(ready[entry.model] for entry in entries))
-        world._check_outside()
-        return world
+        return replace(self, models=tuple(ready[entry.model] for entry in entries))
 
     def _notes(self) -> Iterator[str]:
         yield from self.robot.notes()
@@ -74,14 +81,11 @@ class ArmWorld(LoadedArmMission):
         """What stands in space that is declared free. In a lab the operator checks it."""
         if (declared := self.declared) is None:
             return None
-        judge, robot = self.judge(), self.robot
-        gaps, shells = (
-            judge.clearances(self.start),
-            declared.thickness(robot.kinematics, robot.points),
-        )
+        judge, (links, centres, radii, shells) = self.judge(), declared.balls(self.guarded)
+        gaps = judge.distances(centres) - radii
         if gaps[row := (gaps - shells).argmin()] < shells[row]:
             return (
-                f"{robot.links[row]} starts {max(gaps[row], 0):.3f} m from an obstacle, and "
+                f"{links[row]} starts {max(gaps[row], 0):.3f} m from an obstacle, and "
                 f"`sensor.shell` declares {shells[row]:g} m free around it; start further away, or "
                 "declare less there and more in `sensor.free`, or widen `sensor.fov_deg`"
             )
@@ -133,12 +137,11 @@ class ArmWorld(LoadedArmMission):
     def judge(self) -> Judge:
         return Judge(self.robot, self.meshes, self.table)
 
-    def perception(self, replays: bool = False) -> Perception | None:
-        """One that only `replays` scans has no use for the free space."""
+    def perception(self) -> Perception | None:
         if self.cone is None or (entry := self.mission.sensor) is None:
             return None
         sensor, space = Sensor(self.cone, self.robot, self.meshes, entry.seed), None
-        if (declared := self.declared) and not replays:
+        if declared := self.declared:
             space = Space(self.guarded, self.cone, declared, self.mission.margin)
         return Perception(sensor, self.guarded, self.mission.gp == "sparse", space)
 

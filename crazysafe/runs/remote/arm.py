@@ -1,10 +1,8 @@
 """An arm mission for a watcher, in real time."""
 
-from functools import cached_property
 from itertools import count
 
 from crazysafe.arm.control.loop import Step
-from crazysafe.arm.sensing.perception import Perception
 from crazysafe.drone.checklist import Check
 from crazysafe.errors import CrazysafeError
 from crazysafe.mission.arm.schema import ArmMission
@@ -15,20 +13,9 @@ from crazysafe.runs.remote.messages import Checked, Launch
 from crazysafe.runs.remote.watcher import Watcher
 
 
-class _WatchedWorld(ArmWorld):
-    """For a single run, whose perception can be read from outside."""
-
-    @cached_property
-    def _perception(self) -> Perception | None:
-        return super().perception()
-
-    def perception(self, replays: bool = False) -> Perception | None:
-        return self._perception
-
-
 def run_arm_mission(mission: ArmMission, launch: Launch, watcher: Watcher) -> ArmSummary:
     notes: list[str] = []
-    world, scans = _WatchedWorld.load(mission).prepared(tell=notes.append), count(1)
+    world, scans = ArmWorld.load(mission).prepared(tell=notes.append), count(1)
     watcher.channel.send(Checked(_checks(world, notes)))
     if not watcher.confirm():
         raise CrazysafeError("the run was cancelled")
@@ -36,7 +23,7 @@ def run_arm_mission(mission: ArmMission, launch: Launch, watcher: Watcher) -> Ar
     def show_sensing(step: Step) -> None:
         if step.scan:
             model = step.model if step.trained else None
-            unseen = survey(world, world.perception(), next(scans))
+            unseen = survey(world, step.space, next(scans))
             watcher.channel.offer(Sighting(step.time, step.scan, model, unseen))
 
     with (

@@ -9,6 +9,9 @@ from crazysafe.arm.judge import Judge
 from crazysafe.arm.model.robot import load_robot
 from crazysafe.errors import InputError
 from crazysafe.files import shipped
+from crazysafe.mission.arm.schema import load_arm_mission
+from crazysafe.runs.arm.log import arm_log_writer
+from crazysafe.runs.arm.run import run_arm
 from crazysafe.runs.arm.world import ArmWorld
 from tests.rigs.arm import VISION, Reference, changed, run, write
 
@@ -91,13 +94,31 @@ def test_spheres_that_are_built_close_may_overlap_by_their_overhangs(tmp_path, o
     assert (judge.to_itself(np.array([0, 0.05 - overlap])).clearance > 0) == is_clear
 
 
-def test_a_start_at_which_only_tubes_overlap_runs_with_no_verdict(folding):
+def test_a_start_at_which_only_tubes_overlap_runs_with_no_verdict(folding, tmp_path):
     retracted = [0, -0.35, 3.14, -2.54, 0, -0.87, 1.57]
     arm = {"urdf": folding.mission.arm.urdf, "link_radius": 0.08}
     mission = changed(
         folding, arm=arm, start=retracted, goal={"position": [0.3, 0, 0.5]}, table="none"
     ).mission
     told = []
-    summary = run(ArmWorld.load(mission).prepared(tell=told.append))[0]
+    world = ArmWorld.load(mission).prepared(tell=told.append)
+    with arm_log_writer(tmp_path / "run.csv", world, True, tmp_path / "mission.yaml") as writer:
+        summary = run_arm(world, writer=writer)
     assert summary.succeeded and summary.contact is None
     assert "whether they touch is not known" in told[-1]
+    stored = ArmWorld.load(load_arm_mission(tmp_path / "run_files/mission.yaml"))
+    assert stored.prepared().own_gap.clearance == pytest.approx(world.own_gap.clearance)
+
+
+def test_links_that_start_in_overlap_and_part_are_judged_from_then_on(
+    folding, tmp_path, monkeypatch
+):
+    """The plunger is led out of its overlap, and then back into a shallower one."""
+    arm, goal = {"urdf": write(tmp_path, PLUNGER)}, {"position": [0, 0, 0.15]}
+    mission = changed(folding, arm=arm, start=[0, 0.012], goal=goal, table="none").mission
+    world = ArmWorld.load(mission)
+    along = run(world, filtered=False)[1]
+    assert run_arm(world, filtered=False).contact is None
+    back = along[0]._replace(q=np.array([0, 0.018]))
+    monkeypatch.setattr("crazysafe.runs.arm.run.steps", lambda *_: [*along, back])
+    assert run_arm(world, filtered=False).contact

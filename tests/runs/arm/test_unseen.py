@@ -86,3 +86,30 @@ def test_a_sheet_of_no_thickness_is_found_in_a_declared_box(post):
 def test_a_box_may_touch_an_obstacle(post):
     flush = {"free": [{"min": [0.44, -1, 0], "max": [2, 1, 2]}]}
     assert changed(post, sensor=flush).false_declaration() is None
+
+
+@pytest.mark.parametrize(
+    "boxes",
+    [
+        [([-2, -2, 0], [0.4079, 2, 2])],
+        [([-2, -2, 0], [0.4075, 2, 2]), ([0.4075, -2, 0], [2, 2, 2])],
+    ],
+    ids=["flush", "in a seam"],
+)
+def test_a_panel_at_the_face_of_a_declared_box_is_not_touched(online, boxes):
+    """The arm leans toward it, with its sensor turned away."""
+    sensor = {"gaze": False, "free": [{"min": low, "max": high} for low, high in boxes]}
+    goal = {"position": [0.2, 0, 0.7], "rpy_deg": [0, -90, 0]}
+    keys = {"start": [0, 0.3, 0, 0, 0, -1.6, 0], "goal": goal, "speed": 0.5, "detours": False}
+    panel = box([0.001, 2, 2], (0.4075, 0, 1))
+    world = replace(changed(online, sensor=sensor, **keys), meshes=(panel,))
+    summary = run_arm(world)
+    assert summary.duration_s > 0 and 0.005 < summary.min_clearance_m < 0.03
+    assert run_arm(world, filtered=False).contact
+
+
+def test_the_shell_of_a_guarded_tip_is_checked_too(online):
+    arm = {"urdf": online.mission.arm.urdf, "guard": "tip"}
+    world = changed(online, arm=arm, start=[0] * 7, sensor={})
+    lid = box([0.3, 0.3, 0.01], world.guarded.positions(world.start)[0] + [0, 0, 0.09])
+    assert "end_effector_link starts" in replace(world, meshes=(lid,)).false_declaration()

@@ -2,10 +2,9 @@
 
 import numpy as np
 
-from crazysafe.arm.judge import Judge
+from crazysafe.arm.judge import Judge, own_contact
 from crazysafe.arrays import Array, Indices
 from crazysafe.mission.arm.loaded import LoadedArmMission
-from crazysafe.safety.joints.filter import SLACK
 
 
 class Contacts:
@@ -13,8 +12,7 @@ class Contacts:
 
     def __init__(self, world: LoadedArmMission) -> None:
         self._world, self._judge = world, Judge(world.robot, world.meshes, world.table)
-        start = self._judge.to_itself(world.start).clearance
-        self._own_contact = start - SLACK if start <= 0 else 0.0
+        self._own_contact = own_contact(self._judge.to_itself(world.start))
 
     def at(self, q: Array) -> Indices:
         """Those that reach an obstacle, the table or another link, as a run judges it."""

@@ -38,10 +38,11 @@ def arm_parts(world: LoadedArmMission) -> ArmParts:
     if robot not in _kept or _kept[robot].mission != mission:
         sides = 16 if len(robot.radii) < 200 else 8
         Contacts(world).at(world.start)  # builds the tables and trees that later calls use
+        perception = ArmWorld.of(world).perception()
         _kept[robot] = ArmParts(
             mission,
             link_shapes(robot, mission.arm.urdf.absolute().parent),
             {link: balls(rows, sides) for link, rows in robot.spheres.items()},
-            unseen_space(ArmWorld.of(world).perception(), world.table),
+            unseen_space(perception.space if perception else None, world.table),
         )
     return _kept[robot]
