@@ -30,7 +30,7 @@ QToolTip {{ color: {TEXT}; background: {RAISED}; border: 1px solid {EDGE}; }}
 #title {{ font-size: 19px; font-weight: bold; }}
 #heading {{ color: {MUTED}; font-size: 11px; font-weight: bold; }}
 #value {{ font-size: 14px; font-weight: bold; }}
-#readout {{ font-size: 11px; background: #d8232c3c; border-radius: 3px; padding: 0 3px; }}
+#readout {{ font-size: 11px; background: {RAISED}; padding: 0 3px; }}
 #small {{ font-size: 12px; }}
 QScrollArea, QScrollArea > QWidget > QWidget {{ background: transparent; border: none; }}
 QPushButton {{ background: {RAISED}; border: 1px solid {EDGE}; border-radius: 6px;

@@ -17,6 +17,7 @@ from crazysafe.safety.status import LEFT_ALONE
 STALE = 0.15
 """A row whose `silence` is above this, in s, repeats what the drone said earlier."""
 _ON_FLOOR = 0.05  # m
+_LAST = slice(-1, None)
 
 
 @dataclass(frozen=True)
@@ -29,6 +30,8 @@ class Track:
         return len(self.columns["t"])
 
     def __getitem__(self, rows: slice) -> "Track":
+        if len(self) == 1 and rows == _LAST:
+            return self
         return Track({name: column[rows] for name, column in self.columns.items()})
 
     def has(self, name: str) -> bool:
@@ -46,7 +49,9 @@ class Track:
         return np.full(len(self), "") if column is None or column.dtype.kind == "f" else column
 
     def last(self, name: str) -> float:
-        return float(self[-1:].numbers(name)[0])
+        column = self.columns.get(name)
+        value = math.nan if column is None or column.dtype.kind != "f" else float(column[-1])
+        return value if math.isfinite(value) else math.nan
 
     def vectors(self, prefix: str) -> Array:
         """The columns `prefix` + x, y and z, shape (n, 3)."""

@@ -74,7 +74,7 @@ def test_the_log_of_a_script_has_no_route_and_is_not_run_again(user, cli):
 
 
 def test_no_remedy_names_a_flag(user):
-    user.start().open(write_mission("lab.yaml", airframe="crazyflie-2.1-brushless"))
+    user.start().open(write_mission("lab.yaml", airframe="brushless"))
     user.check()
     assert "Fit it again with a drone radius of 0.078 m" in " ".join(user.texts())
     checklist = user.dashboard.checklist

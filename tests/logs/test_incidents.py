@@ -1,3 +1,4 @@
+import shutil
 from pathlib import Path
 
 import numpy as np
@@ -61,12 +62,12 @@ def test_a_graze_between_two_ticks_is_marked_at_the_nearer(tmp_path):
     assert [each.began for each in run.incidents.contacts.listed] == [1]
 
 
-def test_an_arm_has_its_contacts_marked(cli):
-    result = cli("arm", "arm-bunny", "--no-filter", "--log", "run.csv", "--json")
-    run = load_replay(Path("run.csv"))
-    told = next(each.t for each in run.log.events if each.message.startswith("Contact"))
-    assert result.json["contact"]
-    assert run.incidents.contacts.listed[0].began == pytest.approx(told, abs=0.021)
+def test_an_arm_has_the_contacts_marked_that_its_events_tell_of(tmp_path):
+    stored = shutil.copytree(Path(__file__).parents[1] / "arm1", tmp_path / "arm")
+    assert not load_replay(stored / "log.csv").incidents.contacts.listed
+    (stored / "log_files/events.csv").write_text("t,message\n0.1,Contact: hand touches the table\n")
+    (contact,) = load_replay(stored / "log.csv").incidents.contacts.listed
+    assert (contact.began, contact.other) == (0.1, "the table")
 
 
 @pytest.mark.parametrize(

@@ -2,7 +2,7 @@
 
 from PyQt5.QtCore import Qt, pyqtSignal
 from PyQt5.QtGui import QResizeEvent
-from PyQt5.QtWidgets import QFrame, QGridLayout, QProgressBar
+from PyQt5.QtWidgets import QFrame, QGridLayout, QProgressBar, QPushButton
 
 from crazysafe.drone.checklist import Check
 from crazysafe.gui.dashboard.wording import check_for_the_window
@@ -31,7 +31,8 @@ class ChecklistPanel(QFrame):
             grid.setVerticalSpacing(2)
             grid.setHorizontalSpacing(10)
         self.go = button("", self.confirmed.emit, "primary")
-        self.again = button("Check again", lambda: None)
+        self.go.setEnabled(False)
+        self.again = QPushButton("Check again")
         self.details = button("All findings", self._list, "quiet")
         self.details.setCheckable(True)
         for each in (self.go, self.again, self.details):

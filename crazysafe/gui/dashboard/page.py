@@ -76,6 +76,8 @@ class Dashboard(Screen):
         launch, name, scenery = self._launched
 
         def relaunch(scenery: Scenery) -> None:
+            if not self.isVisible():
+                return
             try:
                 self.launch(launch._replace(log=again.next_log(name, launch.log)), name, scenery)
             except CrazysafeError as error:

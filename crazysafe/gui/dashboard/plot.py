@@ -105,6 +105,7 @@ class Plot(QFrame):
         self.readout = Text(style="readout")
         self.readout.setParent(self.canvas)
         self.readout.setAttribute(Qt.WidgetAttribute.WA_TransparentForMouseEvents)
+        self.readout.setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)  # the plot is not redrawn
         self.curves: list[Any] = []
         self._times, self._least = np.zeros(1), (0.0, 1.0)
         self._whole: list[Curve] = []
@@ -156,7 +157,8 @@ class Plot(QFrame):
             tick = int(np.abs(self._times - time).argmin())
             told = [_told(each, tick) for each in self._whole if each.told]
             self.readout.say("   ".join([f"{self._times[tick]:.2f} s", *told]))
-            self.readout.adjustSize()
+            size = self.readout.sizeHint()
+            self.readout.resize(size.width() + -size.width() % 24, size.height())  # seldom
             self._place_readout(time)
 
     def resizeEvent(self, event: Any) -> None:

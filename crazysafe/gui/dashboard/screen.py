@@ -109,9 +109,9 @@ class Screen(QWidget):
         }
         if tracks.are_several:
             apart = separation_reading(now, stage.separation, picked, overdue)
-            stops = (self.incidents.stop(name, now.first.last("t")) for name in now.names)
-            if all(stops) and (now.rows.words("phase") != "done").all():
-                apart = apart.as_last()
+            for name, own in now.each.items():
+                if (stop := self.incidents.stop(name, own.last("t"))) and stop.outdates(own):
+                    apart = apart.as_last()
             self.status.show_readings(worst_readings(now, each) | {"Separation": apart})
         else:
             self.status.show_readings(each[tracks.names[0]])

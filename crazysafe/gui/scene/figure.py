@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from crazysafe.arrays import Array
+from crazysafe.constants import PERIOD
 from crazysafe.gui import theme
 from crazysafe.gui.scene.arm import SENSING_LEGEND, ArmFigure, Sensing
 from crazysafe.gui.scene.drawables import Drawable, Drawing, Label, Points, owned
@@ -25,7 +26,6 @@ from crazysafe.logs.tracks import Tracks
 
 _STANDING = np.array([0.0, 0.0, 0.006])  # m
 _MOST_NAMED = 16
-_JUST_NOW = 0.05  # s; a stop that is older has rows after it, which show the fall
 _WORTH_A_MARK = 0.3  # s since the last measurement
 
 
@@ -90,7 +90,7 @@ class Figure:
     def _robot(self, name: str, track: Track, overdue: float) -> dict[str, Drawable]:
         stage, now = self._stage, track[-1:]
         time, position = now.last("t"), now.positions[0]
-        contacts = self.incidents.contacts.of(name, time + _JUST_NOW)
+        contacts = self.incidents.contacts.of(name, time + PERIOD)
         layer = path_layer(track, stage.floor, self._looks[name], contacts)
         if stage.arm and self._arm:
             q = np.array([now.last(f"q{i + 1}") for i in range(len(stage.arm.start))])
@@ -112,7 +112,7 @@ class Figure:
         stop = self.incidents.stop(name, now.last("t"))
         if not now.measured[0]:
             return "not measured"
-        if stop and now.last("t") - stop.time < _JUST_NOW and now.is_aloft(self._stage.floor):
+        if stop and stop.outdates(now) and now.is_aloft(self._stage.floor):
             if stop.kind == "motors off":
                 return "stopped" if name else "motors stopped here"
             return "last seen" if name else "last seen here"

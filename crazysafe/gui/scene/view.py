@@ -77,6 +77,8 @@ class SceneView(QFrame):
             if drawable is not self.drawn.get(key):
                 self.front.draw(key, drawable, self.drawn.get(key))
                 self.drawn[key] = drawable
+        if isinstance(self.front, View2D):
+            self.front.place_labels()
 
     def clear(self) -> None:
         for name in self._layers:

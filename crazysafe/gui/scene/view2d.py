@@ -31,7 +31,7 @@ class View2D(pg.GraphicsLayoutWidget):
         self._box = np.zeros((2, 3))
         self._layout_timer = QTimer(self)
         self._layout_timer.setSingleShot(True)
-        self._layout_timer.timeout.connect(self._place_labels)
+        self._layout_timer.timeout.connect(self.place_labels)
         self._plots = [self._add_plot(title) for title in ("From above", "From the side")]
         self._floor = pg.InfiniteLine(0, angle=0, pen=theme.FAINT)
         self._plots[1].addItem(self._floor)
@@ -44,12 +44,13 @@ class View2D(pg.GraphicsLayoutWidget):
         if finish in ("floor", "shadow") or getattr(drawable, "ground", False):
             return
         if key not in self._items:
+            previous = None
             self._items[key] = [_new_item(drawable) for _ in self._plots]
             for plot, item in zip(self._plots, self._items[key], strict=True):
                 plot.addItem(item, ignoreBounds=True)
         self._shown[key] = drawable
         for item, plane in zip(self._items[key], self._planes, strict=True):
-            _fill_item(item, drawable, plane)
+            _fill_item(item, drawable, plane, previous)
         if isinstance(drawable, Label):
             self._layout_timer.start()
 
@@ -101,7 +102,9 @@ class View2D(pg.GraphicsLayoutWidget):
         for plot, (across, up) in zip(self._plots, self._planes, strict=True):
             plot.setRange(xRange=box[:, across], yRange=box[:, up], padding=0.06)
 
-    def _place_labels(self) -> None:
+    def place_labels(self) -> None:
+        """It follows every change by itself. Called at once, it saves painting twice."""
+        self._layout_timer.stop()
         keys = [key for key, each in self._shown.items() if isinstance(each, Label)]
         for side, plot in enumerate(self._plots):
             items = [self._items[key][side] for key in keys]
@@ -114,7 +117,9 @@ class View2D(pg.GraphicsLayoutWidget):
                 item.setVisible(box is not None)
                 if box:
                     off = point - box.topLeft()
-                    item.setAnchor((off.x() / box.width(), off.y() / box.height()))
+                    anchor = round(off.x() / box.width(), 3), round(off.y() / box.height(), 3)
+                    if anchor != tuple(item.anchor):
+                        item.setAnchor(anchor)
 
     def _add_plot(self, title: str) -> Any:
         plot = self.addPlot(title=title, enableMenu=False)
@@ -146,10 +151,12 @@ def _new_item(drawable: Drawable) -> Any:
     return item
 
 
-def _fill_item(item: Any, drawable: Drawable, plane: list[int]) -> None:
+def _fill_item(item: Any, drawable: Drawable, plane: list[int], previous: object = None) -> None:
     if isinstance(drawable, Mesh):
         points = moved(drawable.geometry.vertices, drawable.matrix)[:, plane]
         item.setPath(_silhouette(points[drawable.geometry.faces]))
+        if getattr(previous, "colour", None) == drawable.colour:
+            return
         is_obstacle = drawable.finish == "faceted"
         colour = pg.mkColor(drawable.colour).darker(190 if is_obstacle else 100)
         item.setBrush(colour)
@@ -163,7 +170,11 @@ def _fill_item(item: Any, drawable: Drawable, plane: list[int]) -> None:
         shown = drawable.points[:: 1 + len(drawable.points) // 3000, plane]
         item.setData(pos=shown, size=drawable.size, brush=pg.mkBrush(drawable.colour))
     else:
-        item.setText(drawable.text, drawable.colour)
+        if not isinstance(previous, Label) or (previous.text, previous.colour) != (
+            drawable.text,
+            drawable.colour,
+        ):
+            item.setText(drawable.text, drawable.colour)
         item.setPos(*drawable.point[plane])
 
 

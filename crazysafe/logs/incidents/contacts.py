@@ -88,10 +88,10 @@ def _touches(tracks: Tracks, stage: Stage) -> Iterator[Touch]:
     places = tracks.table(_measured_positions)
     for i, (name, track) in enumerate(tracks.each.items()):
         yield (name,), OBSTACLE, track.observed("clearance") <= 0
-        if stage.drone is None:
-            continue
         own, radius = places[:, i], stage.airframe.radius
-        yield (name,), "the floor", (own[:, 2] <= stage.floor) & (track.words("phase") == "mission")
+        if stage.drone:
+            is_under_way = track.words("phase") == "mission"
+            yield (name,), "the floor", (own[:, 2] <= stage.floor) & is_under_way
         if stage.room is not None:
             low, high = stage.room[0] + radius, stage.room[1] - radius
             yield (name,), "a wall", ((own < low) | (own > high))[:, :2].any(axis=1)

@@ -4,9 +4,11 @@ from collections.abc import Sequence
 from typing import Literal, NamedTuple
 
 from crazysafe.logs.format import Event
+from crazysafe.logs.track import Track
 
 Kind = Literal["motors off", "link lost", "handed over", "log ends", "halted", "landing"]
 
+_AT_ONCE = 0.05  # s
 _BEGINNINGS: dict[str, Kind] = {
     "stopped: the link died": "link lost",
     "stopped: the loop keeps failing": "handed over",
@@ -24,6 +26,10 @@ class Stop(NamedTuple):
     kind: Kind
     """`landing` is no stop yet, but the flight has been cut short."""
     reason: str
+
+    def outdates(self, now: Track) -> bool:
+        """Whether that row is from before it took effect, so that it tells nothing of the end."""
+        return now.last("t") - self.time < _AT_ONCE and self.kind != "halted"
 
 
 def stop_in(event: Event, names: Sequence[str]) -> Stop | None:

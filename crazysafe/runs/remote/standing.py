@@ -11,7 +11,7 @@ from crazysafe.runs.drone.log import standing_row
 from crazysafe.runs.drone.world import World
 from crazysafe.runs.remote.messages import Standing
 
-_EVERY = 0.1  # s
+_EVERY = 0.2  # s
 
 
 @contextmanager

@@ -111,7 +111,7 @@ def _stopped(stop: Stop, now: Track, stage: Stage) -> Alert:
     if now.silence:
         text = "The drone was not being heard, so its motors may have run on for 2 s."
         return Alert("STOP SENT", f"{reason} {text} {_RESTART}")
-    if now.is_aloft(stage.floor) and now.words("phase")[0] != "done":
+    if now.is_aloft(stage.floor) and stop.outdates(now):
         height = f" from {now.positions[0, 2] - stage.floor:.2f} m" * (len(stage.names) == 1)
         reason += f" The fall{height} is not shown."
     if not now.is_estimated:

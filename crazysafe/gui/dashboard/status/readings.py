@@ -83,7 +83,9 @@ def readings_of(
     if stop := incidents.stop(name, time):
         is_unheard = stop.kind == "motors off" and now.silence
         readings["Phase"] = _STOP_SENT if is_unheard else _STOPS[stop.kind]
-        if phase != "done" and stop.kind != "halted":  # the rows end before it took effect
+        if stop.kind == "link lost":
+            readings["Link"] = Reading("lost", "failed")
+        if stop.outdates(now):
             readings |= {k: each.as_last() for k, each in readings.items() if k != "Time"}
     return readings
 
