@@ -85,6 +85,7 @@ class Plot(QFrame):
         self.canvas.setMinimumHeight(56)
         self.item = self.canvas.getPlotItem()
         self.item.hideButtons()
+        self.item.setContentsMargins(0, 5, 0, 0)  # for a tick's label at the very top
         self.item.disableAutoRange()
         self.item.getAxis("left").setWidth(52)
         for side in ("left", "bottom"):

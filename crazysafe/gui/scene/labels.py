@@ -14,10 +14,12 @@ _BEYOND = 60  # pixels; a point that is further out of the view has no label
 _LINES = (0, -1, 1.8, -2, 2.8, -3, 3.8)  # the heights that are tried, in lines from the usual one
 
 
-def placed(labels: Iterable[tuple[QPointF, QSizeF]], view: QRectF) -> Iterator[QRectF | None]:
-    """A box for each label, from its point and its size. All are in pixels."""
+def placed(
+    labels: Iterable[tuple[QPointF, QSizeF]], view: QRectF, covered: float
+) -> Iterator[QRectF | None]:
+    """A box for each label, from its point and its size, below what is `covered`; in pixels."""
     reach = view.adjusted(-_BEYOND, -_BEYOND, _BEYOND, _BEYOND)
-    inner = view.adjusted(_EDGE, _EDGE, -_EDGE, -_EDGE)
+    inner = view.adjusted(_EDGE, max(covered, _EDGE), -_EDGE, -_EDGE)
     taken: list[QRectF] = []
     for point, size in labels:
         if not reach.contains(point):

@@ -1,5 +1,6 @@
 """Drawing what moves: the path so far, and the drone at its end."""
 
+import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -27,6 +28,7 @@ _MOST_POINTS, _MOST_POINTS_IN_ALL = 2000, 8000
 _DASH = 0.06  # s
 _MOST_DETAILED = 8  # drones; each item costs time in every frame
 _MOST_LABELLED, _MOST_MARKED = 4, 100  # contacts
+_APART = 0.25  # m; contacts that are closer share a label
 
 
 class Look(NamedTuple):
@@ -94,9 +96,13 @@ def contact_layer(contacts: Sequence[Contact]) -> dict[str, Drawable]:
     """A mark where each began. The first few have labels, which no obstacle hides."""
     known = [each for each in contacts[:_MOST_MARKED] if np.isfinite(each.position).all()]
     marks = Points(np.reshape([each.position for each in known], (-1, 3)), theme.BAD, 14)
+    labelled: list[Contact] = []
+    for each in known:
+        is_apart = all(math.dist(each.position, other.position) > _APART for other in labelled)
+        labelled += [each] * (is_apart and len(labelled) < _MOST_LABELLED)
     return {"contacts": marks} | {
         f"contact {i}": Label(each.position, f"✖ contact, {each.began:.1f} s", theme.BAD)
-        for i, each in enumerate(known[:_MOST_LABELLED])
+        for i, each in enumerate(labelled)
     }
 
 

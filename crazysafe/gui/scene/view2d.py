@@ -29,6 +29,8 @@ class View2D(pg.GraphicsLayoutWidget):
         self._planes = [[0, 1], [0, 2]]
         self._shown: dict[str, Drawable] = {}
         self._box = np.zeros((2, 3))
+        self.covered = 0
+        """The pixels at the top that have no labels."""
         self._layout_timer = QTimer(self)
         self._layout_timer.setSingleShot(True)
         self._layout_timer.timeout.connect(self.place_labels)
@@ -112,7 +114,7 @@ class View2D(pg.GraphicsLayoutWidget):
                 (plot.vb.mapFromView(item.pos()), item.textItem.boundingRect().size())
                 for item in items
             ]
-            boxes = placed(wanted, QRectF(plot.vb.rect()))
+            boxes = placed(wanted, QRectF(plot.vb.rect()), self.covered - plot.vb.scenePos().y())
             for item, (point, _), box in zip(items, wanted, boxes, strict=True):
                 item.setVisible(box is not None)
                 if box:

@@ -38,6 +38,8 @@ class View3D(gl.GLViewWidget):
         self._labels: dict[str, Label] = {}
         self._fit: Array | None = None
         self._floor = 0.0
+        self.covered = 0
+        """The pixels at the top that have no labels."""
 
     @property
     def forward(self) -> float:
@@ -142,7 +144,7 @@ class View3D(gl.GLViewWidget):
                 point = (1 + x / depth) * self.width() / 2, (1 - y / depth) * self.height() / 2
                 size = QSizeF(metrics.horizontalAdvance(label.text) + 8, metrics.height())
                 wanted[key] = QPointF(*point), size
-        boxes = placed(wanted.values(), QRectF(self.rect()))
+        boxes = placed(wanted.values(), QRectF(self.rect()), self.covered)
         return {key: box for key, box in zip(wanted, boxes, strict=True) if box}
 
     def _paint_labels(self) -> None:

@@ -40,13 +40,14 @@ def alert_at(tracks: Tracks, stage: Stage, incidents: Incidents, overdue: float)
         return _overdue(now.first, overdue)
     found = [
         (alert, name)
-        for name, own in now.each.items()
-        for alert in _alerts_of(name, own, stage, incidents)
+        for name, last in now.each.items()
+        for alert in _alerts_of(name, last, stage, incidents)
     ]
     if not found:
         return None
-    gravest = min((alert for alert, _ in found), key=lambda e: _GRAVEST_FIRST.index(e.title))
+    gravest, own = min(found, key=lambda each: _GRAVEST_FIRST.index(each[0].title))
     names = [name for alert, name in found if alert.title == gravest.title]
+    names = [own] if gravest.title == "CONTACT" else names  # its text is of that one alone
     if len(names) == len(now.names):
         return gravest
     whose = ", ".join(names) if len(names) <= _MOST_NAMED else f"{len(names)} drones"

@@ -6,6 +6,7 @@ from PyQt5.QtCore import QEvent, QObject, Qt
 from PyQt5.QtWidgets import QFrame, QWidget
 
 from crazysafe.gui.dashboard.status.alerts import Alert
+from crazysafe.gui.scene.view import SceneView
 from crazysafe.gui.widgets import Text, row, set_tone
 
 _MARGIN = 6
@@ -25,7 +26,7 @@ class _Strip(QFrame):
 
 
 class AlertBanner(QObject):
-    def __init__(self, over: QWidget) -> None:
+    def __init__(self, over: SceneView) -> None:
         super().__init__(over)
         self.shown: Sequence[Alert] = ()
         self._over, self._strips = over, [_Strip(over) for _ in range(2)]
@@ -64,3 +65,4 @@ class AlertBanner(QObject):
             )
             strip.raise_()
             top += strip.height() + 4
+        self._over.keep_labels_below(top - _MARGIN if self.shown else 0)
