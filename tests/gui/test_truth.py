@@ -34,7 +34,7 @@ def test_a_drone_is_shown_where_it_stands_and_grey_once_it_falls_silent(user):
         assert re.fullmatch(r"4\.\d\d V", user.reading("Battery")[0]) and "no light" in drawn
 
         user.click(dashboard.checklist.go)
-        user.wait_for(lambda: firmware.body.position[2] > 0.3)
+        user.wait_for(lambda: firmware.body.position[2] > 0.8)
         firmware.faults.schedule.append(Fault("no-telemetry"))
         user.wait_for_row(lambda track: track.last("silence") > 0.5)
         user.bot.keyClick(user.window, Qt.Key_Escape)

@@ -11,11 +11,23 @@ PLATE = theme.translucent(theme.CANVAS, 0.8)
 
 _ABOVE, _EDGE = 7, 3  # pixels
 _BEYOND = 60  # pixels; a point that is further out of the view has no label
-_LINES = (0, -1, 1.8, -2, 2.8, -3, 3.8)  # the heights that are tried, in lines from the usual one
+_LINES = (
+    0,
+    -1,
+    1.8,
+    -2,
+    2.8,
+    -3,
+    3.8,
+    -4,
+    4.8,
+    -5,
+    5.8,
+)  # the heights that are tried, in lines from the usual one
 
 
 def placed(
-    labels: Iterable[tuple[QPointF, QSizeF]], view: QRectF, covered: float
+    labels: Iterable[tuple[QPointF, QSizeF]], view: QRectF, covered: float = 0
 ) -> Iterator[QRectF | None]:
     """A box for each label, from its point and its size, below what is `covered`; in pixels."""
     reach = view.adjusted(-_BEYOND, -_BEYOND, _BEYOND, _BEYOND)

@@ -77,7 +77,8 @@ class SceneView(QFrame):
             if drawable is not self.drawn.get(key):
                 self.front.draw(key, drawable, self.drawn.get(key))
                 self.drawn[key] = drawable
-        self._settle()
+        if isinstance(self.front, View2D):
+            self.front.place_labels()
 
     def clear(self) -> None:
         for name in self._layers:
@@ -85,12 +86,11 @@ class SceneView(QFrame):
         self._watched = None
         self.follow.hide()
 
-    def keep_labels_below(self, top: int) -> None:
+    def keep_clear(self, top: int) -> None:
         """Something lies over so many pixels at the top."""
         for index in range(self._views.count()):
             view: Any = self._views.widget(index)
-            view.covered = top
-        self._settle()
+            view.keep_clear(top)
 
     def watch(self, points: Array) -> None:
         """Say where the robots are, shape (n, 3), to keep them in view or to follow them."""
@@ -112,10 +112,6 @@ class SceneView(QFrame):
         self._shot = scenery.box, self._shot[1] if keep_camera else scenery.azimuth
         if not (keep_camera and self.front.moved_by_user):
             self._fit()
-
-    def _settle(self) -> None:
-        if isinstance(self.front, View2D):
-            self.front.place_labels()
 
     def _fit(self) -> None:
         self.follow.setChecked(False)

@@ -29,8 +29,6 @@ class View2D(pg.GraphicsLayoutWidget):
         self._planes = [[0, 1], [0, 2]]
         self._shown: dict[str, Drawable] = {}
         self._box = np.zeros((2, 3))
-        self.covered = 0
-        """The pixels at the top that have no labels."""
         self._layout_timer = QTimer(self)
         self._layout_timer.setSingleShot(True)
         self._layout_timer.timeout.connect(self.place_labels)
@@ -71,6 +69,10 @@ class View2D(pg.GraphicsLayoutWidget):
         for plot, (across, up) in zip(self._plots, self._planes, strict=True):
             plot.setLabels(bottom=f"{'xyz'[across]} (m)", left=f"{'xyz'[up]} (m)")
         self._show(box)
+
+    def keep_clear(self, top: int) -> None:
+        """Of so many pixels at the top, where a title or the drone would be hidden."""
+        self.ci.setContentsMargins(9, max(top, 9), 9, 9)
 
     def keep_in_view(self, box: Array) -> None:
         """Zoom out for this box. Once the user has chosen a scale, move to it instead."""
@@ -114,7 +116,7 @@ class View2D(pg.GraphicsLayoutWidget):
                 (plot.vb.mapFromView(item.pos()), item.textItem.boundingRect().size())
                 for item in items
             ]
-            boxes = placed(wanted, QRectF(plot.vb.rect()), self.covered - plot.vb.scenePos().y())
+            boxes = placed(wanted, QRectF(plot.vb.rect()))
             for item, (point, _), box in zip(items, wanted, boxes, strict=True):
                 item.setVisible(box is not None)
                 if box:

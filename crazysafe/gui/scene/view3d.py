@@ -38,8 +38,7 @@ class View3D(gl.GLViewWidget):
         self._labels: dict[str, Label] = {}
         self._fit: Array | None = None
         self._floor = 0.0
-        self.covered = 0
-        """The pixels at the top that have no labels."""
+        self._covered = 0
 
     @property
     def forward(self) -> float:
@@ -73,6 +72,12 @@ class View3D(gl.GLViewWidget):
         self._fit = box
         self.opts.update(fov=_FIELD_OF_VIEW, azimuth=azimuth, elevation=_ELEVATION)
         self.update()
+
+    def keep_clear(self, top: int) -> None:
+        """Put no label in so many pixels at the top."""
+        if top != self._covered:
+            self._covered = top
+            self.update()
 
     def keep_in_view(self, box: Array) -> None:
         """Take in this box too, unless the user has moved the camera."""
@@ -144,7 +149,7 @@ class View3D(gl.GLViewWidget):
                 point = (1 + x / depth) * self.width() / 2, (1 - y / depth) * self.height() / 2
                 size = QSizeF(metrics.horizontalAdvance(label.text) + 8, metrics.height())
                 wanted[key] = QPointF(*point), size
-        boxes = placed(wanted.values(), QRectF(self.rect()), self.covered)
+        boxes = placed(wanted.values(), QRectF(self.rect()), self._covered)
         return {key: box for key, box in zip(wanted, boxes, strict=True) if box}
 
     def _paint_labels(self) -> None:

@@ -65,4 +65,4 @@ class AlertBanner(QObject):
             )
             strip.raise_()
             top += strip.height() + 4
-        self._over.keep_labels_below(top - _MARGIN if self.shown else 0)
+        self._over.keep_clear(top - _MARGIN if self.shown else 0)
