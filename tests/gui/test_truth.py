@@ -34,7 +34,7 @@ def test_a_drone_is_shown_where_it_stands_and_grey_once_it_falls_silent(user):
         assert re.fullmatch(r"4\.\d\d V", user.reading("Battery")[0]) and "no light" in drawn
 
         user.click(dashboard.checklist.go)
-        user.wait_for(lambda: firmware.body.position[2] > 0.3)
+        user.wait_for(lambda: firmware.body.position[2] > 0.8)
         firmware.faults.schedule.append(Fault("no-telemetry"))
         user.wait_for_row(lambda track: track.last("silence") > 0.5)
         user.bot.keyClick(user.window, Qt.Key_Escape)
@@ -74,7 +74,7 @@ def test_the_log_of_a_script_has_no_route_and_is_not_run_again(user, cli):
 
 
 def test_no_remedy_names_a_flag(user):
-    user.start().open(write_mission("lab.yaml", airframe="crazyflie-2.1-brushless"))
+    user.start().open(write_mission("lab.yaml", airframe="brushless"))
     user.check()
     assert "Fit it again with a drone radius of 0.078 m" in " ".join(user.texts())
     checklist = user.dashboard.checklist

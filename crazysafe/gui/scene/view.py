@@ -77,12 +77,20 @@ class SceneView(QFrame):
             if drawable is not self.drawn.get(key):
                 self.front.draw(key, drawable, self.drawn.get(key))
                 self.drawn[key] = drawable
+        if isinstance(self.front, View2D):
+            self.front.place_labels()
 
     def clear(self) -> None:
         for name in self._layers:
             self.show_layer(name, {})
         self._watched = None
         self.follow.hide()
+
+    def keep_clear(self, top: int) -> None:
+        """Something lies over so many pixels at the top."""
+        for index in range(self._views.count()):
+            view: Any = self._views.widget(index)
+            view.keep_clear(top)
 
     def watch(self, points: Array) -> None:
         """Say where the robots are, shape (n, 3), to keep them in view or to follow them."""

@@ -40,13 +40,14 @@ def alert_at(tracks: Tracks, stage: Stage, incidents: Incidents, overdue: float)
         return _overdue(now.first, overdue)
     found = [
         (alert, name)
-        for name, own in now.each.items()
-        for alert in _alerts_of(name, own, stage, incidents)
+        for name, last in now.each.items()
+        for alert in _alerts_of(name, last, stage, incidents)
     ]
     if not found:
         return None
-    gravest = min((alert for alert, _ in found), key=lambda e: _GRAVEST_FIRST.index(e.title))
+    gravest, own = min(found, key=lambda each: _GRAVEST_FIRST.index(each[0].title))
     names = [name for alert, name in found if alert.title == gravest.title]
+    names = [own] if gravest.title == "CONTACT" else names  # its text is of that one alone
     if len(names) == len(now.names):
         return gravest
     whose = ", ".join(names) if len(names) <= _MOST_NAMED else f"{len(names)} drones"
@@ -111,7 +112,7 @@ def _stopped(stop: Stop, now: Track, stage: Stage) -> Alert:
     if now.silence:
         text = "The drone was not being heard, so its motors may have run on for 2 s."
         return Alert("STOP SENT", f"{reason} {text} {_RESTART}")
-    if now.is_aloft(stage.floor) and now.words("phase")[0] != "done":
+    if now.is_aloft(stage.floor) and stop.outdates(now):
         height = f" from {now.positions[0, 2] - stage.floor:.2f} m" * (len(stage.names) == 1)
         reason += f" The fall{height} is not shown."
     if not now.is_estimated:
