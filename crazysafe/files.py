@@ -27,20 +27,27 @@ def shipped_model(name: str) -> Path:
     models = shipped_models()
     known = {path.name: path for path in shipped("models").glob("*.*")} | models
     if name not in known:
-        raise InputError(f"no shipped model is named {name!r}; there are: {', '.join(models)}")
+        raise InputError(
+            f"no shipped model is named {name!r}; there are: {', '.join(models)}, "
+            "and the arm gen3.urdf"
+        )
     return known[name].resolve()
 
 
 def check_writable(path: Path, *inputs: Path) -> None:
     """Refuse, before any long work, an output that cannot be written or is one of the inputs."""
     if path.is_dir():
-        raise InputError(f"cannot write {path}: it is a folder")
+        raise InputError(f"cannot write {path}: it is a folder; add a name for the file")
     if not path.parent.is_dir():
-        raise InputError(f"cannot write {path}: the folder {path.parent} does not exist")
+        raise InputError(
+            f"cannot write {path}: the folder {path.parent} does not exist; make it first"
+        )
     if not os.access(path.parent, os.W_OK):
         raise InputError(f"cannot write {path}: no permission to write in {path.parent}")
     if path.exists() and any(source.exists() and path.samefile(source) for source in inputs):
-        raise InputError(f"cannot write {path}: it is an input of this command")
+        raise InputError(
+            f"cannot write {path}: it is an input of this command; choose another name"
+        )
 
 
 @contextmanager

@@ -41,7 +41,11 @@ def read_bytes(path: Path, limit: int) -> bytes:
     try:
         status = path.stat()
         if not stat.S_ISREG(status.st_mode):
-            fault = "it is a folder" if path.is_dir() else "it is not an ordinary file"
+            fault = (
+                "it is a folder; name a file in it"
+                if path.is_dir()
+                else "it is not an ordinary file"
+            )
         elif status.st_size > limit:
             fault = f"it is {status.st_size / 1e6:,.1f} MB, and the limit is {limit / 1e6:,g} MB"
         else:
@@ -65,7 +69,10 @@ def decode_text(data: bytes) -> str:
     """
     text = _decode(data).removesuffix("\x1a")  # the end-of-file mark of DOS
     if "\0" in text:
-        raise InputError("it is not text, or is damaged: it holds zero bytes")
+        raise InputError(
+            "it is not text, or is damaged: it contains NUL characters. "
+            "Check that it is the right file, and copy or export it again"
+        )
     if "\r" in text:
         text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     return text.replace("\ufeff", "").replace("\xa0", " ").replace("−", "-")
@@ -88,7 +95,9 @@ def _decode(data: bytes) -> str:
         try:
             return data.decode(wide)
         except UnicodeDecodeError as error:
-            raise InputError(f"its {wide.upper()} text is damaged or cut short") from error
+            raise InputError(
+                f"its {wide.upper()} text is damaged or cut short; save it again as UTF-8"
+            ) from error
     data = data.removeprefix(codecs.BOM_UTF8)
     # Code pages agree on digits and keywords, so a wrong one can only misspell a name.
     for encoding in ("utf-8", locale.getencoding(), "cp1252"):

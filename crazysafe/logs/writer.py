@@ -86,11 +86,15 @@ class LogWriter:
         check_writable(self.path, *inputs)
         folder = self._folder
         if any(folder.resolve() in source.resolve().parents for source in inputs):
-            raise InputError(f"cannot write {self.path}: {folder} holds an input of this command")
+            raise InputError(
+                f"cannot write {self.path}: {folder} holds an input of this command, "
+                "and would be replaced; give the log another name"
+            )
         in_use = folder.exists() and (not folder.is_dir() or any(folder.iterdir()))
         if in_use and not (folder / ABOUT).exists():
             raise InputError(
-                f"cannot write {self.path}: {folder} exists, and is not a log's folder"
+                f"cannot write {self.path}: {folder} exists, and is not a log's folder; "
+                "give the log another name"
             )
 
     def _fill_folder(self) -> None:

@@ -55,7 +55,9 @@ def load_model(path: str | os.PathLike[str]) -> Model:
     """
     path = Path(path)
     if path.exists() and not path.is_file():
-        raise InputError(f"cannot read the model {path}: it is not a file")
+        raise InputError(
+            f"cannot read the model {path}: it is not a file; name the .npz file itself"
+        )
     try:
         file = path.open("rb")
     except OSError as error:
@@ -66,7 +68,10 @@ def load_model(path: str | os.PathLike[str]) -> Model:
     except InputError as error:
         raise InputError(f"{path} {error}") from error
     except (*_DAMAGE, KeyError) as error:
-        raise InputError(f"{path} is damaged: {_cause(error)}; fit it again") from error
+        raise InputError(
+            f"{path} is damaged: {_cause(error)}. "
+            "Copy it again, or fit it again with `crazysafe fit`"
+        ) from error
 
 
 def _cause(error: Exception) -> str:

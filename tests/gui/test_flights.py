@@ -154,7 +154,7 @@ def test_the_death_of_the_flight_process_is_reported_and_its_log_replayed(user):
 
 
 def test_an_arm_shows_what_it_senses_and_learns_live_and_in_replay(user):
-    learned = {"link 0", "cone", "sensed", "pseudo-inputs", "local surface"}
+    learned = {"link 0", "cone", "sensed", "pseudo-inputs", "local surface", "unseen", "seen"}
     user.start().open("arm-bunny-online")
     dashboard = user.dashboard
     assert not user.launcher.panel.choices["crazyflie"].isEnabled()
@@ -162,12 +162,19 @@ def test_an_arm_shows_what_it_senses_and_learns_live_and_in_replay(user):
     user.wait_for(lambda: learned <= set(dashboard.view.drawn))
     assert dashboard.status.values["Training"].text().endswith(" ms")
     user.assert_nothing_is_clipped()
+    at_first = len(user.launcher.view.drawn["unseen"].points)
+    user.wait_for(lambda: len(dashboard.view.drawn["unseen"].points) < at_first)
     user.click(dashboard.land)
     log = user.wait_for_replay().path
-    live = dashboard.view.drawn["sensed"].points
+    live, fog = (dashboard.view.drawn[key].points for key in ("sensed", "unseen"))
 
     user.click(dashboard.back)
     user.open(log)
     assert learned <= set(dashboard.view.drawn)
     assert len(dashboard.view.drawn["sensed"].points) == pytest.approx(len(live), rel=0.02)
+    assert at_first > len(dashboard.view.drawn["unseen"].points) == pytest.approx(len(fog), rel=0.1)
+    assert "unseen" in user.texts()
+    for option in ("Spheres", "Unseen"):
+        user.click(dashboard.view.options[option])
+    assert "spheres 0" in dashboard.view.drawn and "unseen" not in dashboard.view.drawn
     user.assert_nothing_is_clipped()

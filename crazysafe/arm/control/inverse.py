@@ -47,7 +47,8 @@ def check_reachable(kinematics: Kinematics, goal: Target, start: Array, toleranc
             )
     raise InputError(
         f"the goal {where} is out of reach: within its joint limits, "
-        f"the arm gets {kinematics.tip} no nearer than {miss:.3f} m"
+        f"the arm gets {kinematics.tip} no nearer than {miss:.3f} m. "
+        "Move `goal.position`, which is in metres from the base"
     )
 
 

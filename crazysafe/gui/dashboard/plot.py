@@ -152,6 +152,7 @@ class Plot(QFrame):
         for line, at in ((self.cursor_line, cursor), (self._hover_line, hover)):
             line.setVisible(at is not None)
             line.setValue(at or 0.0)
+        self.canvas.viewport().update()  # or a line may stay behind where it was
         time = cursor if hover is None else hover
         self.readout.setVisible(time is not None)
         if time is not None:

@@ -43,7 +43,7 @@ class Figure:
     @property
     def options(self) -> dict[str, bool]:
         """How it can be drawn, by the words for a button. Set an entry, and draw it again."""
-        return getattr(self._arm, "options", {})
+        return self._arm.options if self._arm else {}
 
     def parked(self) -> dict[str, Drawable]:
         """As they stand before the run, if the mission is right about that."""
@@ -94,7 +94,7 @@ class Figure:
         layer = path_layer(track, stage.floor, self._looks[name], contacts)
         if stage.arm and self._arm:
             q = np.array([now.last(f"q{i + 1}") for i in range(len(stage.arm.start))])
-            return layer | self._arm.layer(q) | self.sensing.layer(time)
+            return layer | self._arm.layer(q, self.sensing.unseen(time)) | self.sensing.layer(time)
         if now.is_arm:  # without its mission, only the path of its tip is known
             return layer
         if doubt := self._doubt(name, now, overdue):

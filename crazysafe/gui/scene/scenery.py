@@ -10,6 +10,7 @@ from crazysafe.arrays import Array
 from crazysafe.geometry.shape import Geometry
 from crazysafe.geometry.simplify import simplified
 from crazysafe.gui import theme
+from crazysafe.gui.scene.arm_parts.prepared import arm_parts
 from crazysafe.gui.scene.drawables import (
     Drawable,
     Label,
@@ -76,6 +77,8 @@ def build_scenery(stage: Stage, around: Array | None = None) -> Scenery:
             labels = _route_labels(stage, name) if len(stage.names) == 1 else {}
             layer |= owned(name, _route(stage, name, colour) | labels)
             legend["reference"] = "╍", theme.REFERENCE
+    if stage.arm:  # a figure draws it, and this does its slow work
+        legend |= arm_parts(stage.arm).legend
     if stage.room is not None:
         layer["room"] = Lines(box_edges(stage.room), theme.FAINT, 1.5)
     return with_shadows(Scenery(stage, layer, legend, box, azimuth), stage.shadows)

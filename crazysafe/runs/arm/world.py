@@ -99,7 +99,10 @@ class ArmWorld(LoadedArmMission):
         points = self.guarded.positions(self.start)
         for index, (model, (_, pose)) in enumerate(zip(self.models, self.meshes, strict=True)):
             if model and model.h(pose.to_local(points)).max() < -model.radius:
-                raise InputError(f"the start is in collision: the arm is in obstacles[{index}]")
+                raise InputError(
+                    f"the start is in collision: the arm is in obstacles[{index}]; "
+                    "check its `position` and size"
+                )
 
     def check(self) -> None:
         """Refuse a start in collision, a goal out of reach, and what the sensor cannot see."""
@@ -110,12 +113,16 @@ class ArmWorld(LoadedArmMission):
             if gap.clearance <= 0:
                 raise InputError(
                     f"the start is in collision: {gap.link} touches {gap.other} "
-                    f"(its covering spheres reach {-gap.clearance:.3f} m in)"
+                    f"(its covering spheres reach {-gap.clearance:.3f} m in); "
+                    "change `start`, or move what it touches"
                 )
         check_reachable(self.robot.kinematics, self.goal, self.start, self.mission.goal_tolerance)
         for index, (geometry, _) in enumerate(self.meshes):
             if self.mission.sensor and geometry.is_cloud:
-                raise InputError(f"obstacles[{index}] is a point cloud; the sensor needs a mesh")
+                raise InputError(
+                    f"obstacles[{index}] is a point cloud; the sensor needs a mesh. "
+                    "Fit a mesh of it, or leave `sensor` out"
+                )
 
     @cached_property
     def guarded(self) -> Guarded:

@@ -78,7 +78,9 @@ def draw_trial(world: World, seed: int) -> tuple[World, list[SimulatedDrone], At
         plant, start, goal = attack.plant, attack.start, attack.aim
         speed, yaw = min(attack.speed, SPEEDS[1]), 0.0
     elif not world.obstacles:
-        raise InputError("a campaign flies at obstacles, and this mission has none")
+        raise InputError(
+            "a campaign flies at obstacles, and this mission has none; add one under `obstacles`"
+        )
     else:
         speed, yaw = rng.uniform(*SPEEDS), rng.uniform(-math.pi, math.pi)
         plant = draw_plant(rng, world.airframe.hover_thrust)

@@ -101,7 +101,10 @@ def uris_for(world: World, given: Sequence[str]) -> list[str]:
         )
     listed = [each.uri for each in drones if each.uri]
     if not given and listed and len(listed) < len(drones):
-        raise InputError(f"the drone {next(e.name for e in drones if not e.uri)} has no `uri`")
+        raise InputError(
+            f"the drone {next(e.name for e in drones if not e.uri)} has no `uri`; "
+            "give every drone one in the mission, or give --uri for each"
+        )
     return list(given) or listed
 
 

@@ -78,7 +78,10 @@ def measure_points(
     """Where the drone is held on each request, and the pose of that obstacle's body, if any."""
     hookup, body = Hookup(world.members[0], [uri]), world.mission.obstacles[index].body
     if body and not hookup.tracker:
-        raise InputError(f"{world.name_of(index)} has a body, and the mission no motion capture")
+        raise InputError(
+            f"{world.name_of(index)} has a `body`, and the mission no motion capture to track it; "
+            "set `positioning.system`, or remove `body`"
+        )
     measured, poses = [], []
     with hookup.opened() as (link,):
         for check in check_stream(hookup.tracker) if hookup.tracker else ():

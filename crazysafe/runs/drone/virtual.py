@@ -43,7 +43,7 @@ def ports_for(loaded: LoadedMission, first: int, by_uri: bool = False) -> list[i
     else:
         ports = [first and first + index for index in range(len(loaded.members))]
     if max(ports) > 65535:
-        raise InputError(f"there is no port {max(ports)}: the last is 65535")
+        raise InputError(f"there is no port {max(ports)}: the last is 65535; give a lower --port")
     return ports
 
 

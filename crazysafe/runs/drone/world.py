@@ -139,9 +139,15 @@ class World(LoadedMission):
     def _check_own_start(self) -> None:
         start, where = np.array([self.mission.start]), list(self.mission.start)
         if self.solids.room_left(start[0]) < 0.02:
-            raise InputError(f"the start {where} is beyond, or too close to, the floor or a wall")
+            raise InputError(
+                f"the start {where} is beyond, or too close to, the floor or a wall; "
+                "move `start`, or check `floor` and `room`"
+            )
         if self.solids.clearance(start)[0] < 0:
-            raise InputError(f"the start {where} is inside an obstacle, or too close to it")
+            raise InputError(
+                f"the start {where} is inside an obstacle, or too close to it; "
+                "move `start`, or check the obstacle's `position`"
+            )
         if self.solids.without_floor().clearance(self.pad[None])[0] < 0:
             raise InputError(
                 f"the drone cannot stand below the start {where}: it is not free "
@@ -150,7 +156,8 @@ class World(LoadedMission):
             )
         if self.scene.without_floor().clearance(np.array([start[0], self.pad])).min() < 0:
             raise InputError(
-                f"the start {where}, or the floor below it, is in the base stations' shadow"
+                f"the start {where}, or the floor below it, is in the base stations' shadow: "
+                "an obstacle hides it from them. Move `start`, or a station"
             )
 
     def pilot(
