@@ -45,11 +45,8 @@ def summary_rows(summary: Mapping[str, Any]) -> dict[str, str]:
     if summary.get("clearance_of") == "tubes":
         for label in {"Contact", "Closest approach"} & rows.keys():
             rows[label] += " (the tubes', not the real links')"
-    if (
-        "Closest approach" in rows
-        and summary.get("contact", False) is None
-        and "tip" not in summary
-    ):
+    is_unknown = summary.get("contact", False) is None and "unobserved_s" in summary
+    if "Closest approach" in rows and is_unknown:
         rows["Closest approach"] += ", where it was measured"
     if isinstance(listed := summary.get("interventions"), list) and "Safety filter" not in rows:
         rows["Stepped in"] = _stepped_in(listed)

@@ -23,7 +23,7 @@ def command(
 ) -> None:
     """Draw a log's trajectory, h and compute time, with its summary. It needs no display."""
     from crazysafe.logs.replay import load_replay
-    from crazysafe.logs.report import check_format, report_figure, save_figure
+    from crazysafe.logs.report import check_format, save_report
     from crazysafe.logs.summary import summary_rows
 
     replay = load_replay(log)
@@ -32,6 +32,5 @@ def command(
     check_writable(output, log)
     if replay.note:
         note(f"note: {replay.note}")
-    title = log.name.encode(errors="replace").decode()
-    save_figure(report_figure({title: replay}, title), output)
+    save_report(replay, output)
     print_table(summary_rows(replay.summary) | {"Figure": str(output)})

@@ -195,7 +195,7 @@ def _save_report(replay: Replay, path: Path) -> tuple[Replay, Path]:
 def _what_it_knew(arm: ArmWorld, replay: Replay, progress: Progress) -> Sensing | Scenery:
     """A log keeps neither the local models nor the bunny's, so they are made again."""
     if not arm.cone:
-        return build_scenery(Stage.of_arm(arm.prepared(progress)), replay.track.positions)
+        return build_scenery(Stage.of_arm(arm.with_models(progress)), replay.track.positions)
     sensing = Sensing()
     for sighting in sightings(arm, replay.log):
         progress("Sensing", 0.0)

@@ -58,7 +58,7 @@ def test_with_nothing_to_check_against_the_clearance_is_called_the_tubes(cli, tm
     assert "none (the tubes', not the real links')" in outcome.out
     assert "reached by tool" in outcome.out
     again = cli("arm", "run_files/mission.yaml", "--no-filter")
-    assert (again.err, "(the tubes'" in again.out) == (outcome.err, True)
+    assert "The clearance is the tubes'" in again.err and "(the tubes'" in again.out
 
 
 def test_a_start_that_only_the_added_spheres_touch_is_judged_by_the_link(cli, tmp_path):
