@@ -28,7 +28,7 @@ def run(path: Path | None) -> None:
     """Show the window, with `path` open in it, until it is closed."""
     app = create_app()
     window = Window(QSettings("crazysafe", "crazysafe"))
-    sys.excepthook = lambda kind, error, trace: window.banner.tell(plain_message(error))
+    sys.excepthook = lambda kind, error, trace: window.tell(plain_message(error))
     for number in (signal.SIGINT, signal.SIGTERM):
         signal.signal(number, lambda *_: QTimer.singleShot(0, window.quit))
     window.open(find_mission(_FIRST_MISSION))
@@ -44,7 +44,9 @@ def run(path: Path | None) -> None:
 def dispose(window: Window) -> None:
     """Free it while Qt still runs. Left until exit, its meshes would be reported as leaks."""
     sys.excepthook = sys.__excepthook__
-    parts = [window, window.launcher, window.importer, window.dashboard]
+    launcher = window.launcher
+    parts = [window, launcher, launcher.view, launcher.view.hand, window.importer, window.dashboard]
+    launcher.draft.history.blockSignals(True)  # it would tell of its own end
     window.deleteLater()
     QApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
     for part in parts:  # PyQt keeps the lambdas that refer to these

@@ -1,10 +1,13 @@
 """Questions to the user. None is asked while a run is live."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from pathlib import Path
+from typing import Any
 
 from PyQt5.QtCore import Qt
-from PyQt5.QtWidgets import QFileDialog, QMessageBox, QWidget
+from PyQt5.QtWidgets import QDialog, QFileDialog, QFormLayout, QMessageBox, QWidget
+
+from crazysafe.gui.widgets import Text, button, column, row
 
 
 def file_to_open(parent: QWidget, title: str, suffixes: Iterable[str]) -> Path | None:
@@ -25,12 +28,37 @@ def file_to_save(parent: QWidget, title: str, proposal: Path) -> Path | None:
 def wants_saving(parent: QWidget, name: str) -> bool | None:
     """Whether to save changes before leaving them; None to stay."""
     choices = QMessageBox.Save | QMessageBox.Discard | QMessageBox.Cancel
-    box = QMessageBox(QMessageBox.Question, "Unsaved changes", "", choices, parent)
+    answer = _ask(parent, "Unsaved changes", f"Save the changes to {name}?", choices)
+    return None if answer == QMessageBox.Cancel else answer == QMessageBox.Save
+
+
+def wants_replacing(parent: QWidget, name: str) -> bool:
+    question = f"Another program has changed {name} since it was opened. Save over those changes?"
+    choices = QMessageBox.Save | QMessageBox.Cancel
+    answer = _ask(parent, "The file has changed", question, choices, QMessageBox.Cancel)
+    return answer == QMessageBox.Save
+
+
+def list_keys(parent: QWidget, effects: Mapping[str, str]) -> None:
+    dialog, form = QDialog(parent), QFormLayout()
+    dialog.setWindowTitle("Mouse and keys")
+    form.setHorizontalSpacing(24)
+    for keys, effect in effects.items():
+        form.addRow(Text(keys), Text(effect, tone="muted"))
+    dialog.setLayout(column(form, row(None, button("Close", dialog.accept)), margin=16))
+    dialog.exec()
+    dialog.deleteLater()
+
+
+def _ask(parent: QWidget, title: str, question: str, choices: Any, default: Any = None) -> int:
+    box = QMessageBox(QMessageBox.Question, title, "", choices, parent)
     box.setTextFormat(Qt.TextFormat.PlainText)
-    box.setText(f"Save the changes to {name}?")
+    box.setText(question)
+    if default:
+        box.setDefaultButton(default)
     answer = box.exec()
     box.deleteLater()
-    return None if answer == QMessageBox.Cancel else answer == QMessageBox.Save
+    return answer
 
 
 def _filter(suffixes: Iterable[str]) -> str:

@@ -1,8 +1,9 @@
-"""The main window: three pages, and one place for errors."""
+"""The main window: three pages, a menu bar, and one place for errors."""
 
 # PyQt declares that every getter may return None.
 # mypy: disable-error-code="union-attr"
 
+from collections.abc import Callable
 from pathlib import Path
 
 from PyQt5.QtCore import QSettings, Qt
@@ -14,8 +15,10 @@ from crazysafe.geometry.load import SUFFIXES
 from crazysafe.gui.dashboard.page import Dashboard
 from crazysafe.gui.launcher.importer import Importer
 from crazysafe.gui.launcher.page import Launcher
+from crazysafe.gui.menus import STYLE, Menus
 from crazysafe.gui.scene.scenery import Scenery
 from crazysafe.gui.widgets import Banner, column
+from crazysafe.gui.wording import for_window, sentence
 from crazysafe.runs.remote.messages import Launch
 
 
@@ -26,28 +29,34 @@ class Window(QWidget):
         self.setAcceptDrops(True)
         self._closing = False
         self.banner, self.pages = Banner(), QStackedWidget()
-        self.launcher, self.importer, self.dashboard = Launcher(settings), Importer(), Dashboard()
+        self.launcher, self.importer = Launcher(settings), Importer(settings)
+        self.dashboard = Dashboard()
         for page in (self.launcher, self.importer, self.dashboard):
             self.pages.addWidget(page)
-        self.setLayout(column(self.banner, (self.pages, 1), margin=10))
+        self.menus = Menus(self, self.launcher, self.dashboard)
+        self.setStyleSheet(STYLE)
+        self.setLayout(column(self.banner, (self.pages, 1)))
+        self.layout().setMenuBar(self.menus)
         self._connect()
+        self._refresh()
 
     def open(self, path: Path, csv_is_cloud: bool = False) -> None:
         """A log, a mesh, a model or a mission, by its suffix."""
-        if self.dashboard.live.process:
-            return
-        self.banner.hide()
-        self.unsetCursor()
-        self.dashboard.loader.cancel()
-        self.dashboard.timeline.pause()
-        try:
-            self._open(path, csv_is_cloud)
-        except CrazysafeError as error:
-            self.banner.tell(str(error))
+        self._turn_to(lambda: self._open(path, csv_is_cloud))
+
+    def new_mission(self) -> None:
+        def start() -> None:
+            self.launcher.start_new_mission()
+            self._show_launcher()
+
+        self._turn_to(start)
+
+    def tell(self, message: str) -> None:
+        self.banner.tell(sentence(for_window(message)))
 
     def quit(self) -> None:
         """Close without a question, as a signal asks. A drone in flight lands first."""
-        self.launcher.unsaved = False
+        self.launcher.draft.history.setClean()
         self.close()
 
     def closeEvent(self, event: QCloseEvent) -> None:  # type: ignore[override]
@@ -70,6 +79,19 @@ class Window(QWidget):
 
     def dropEvent(self, event: QDropEvent) -> None:  # type: ignore[override]
         self.open(Path(event.mimeData().urls()[0].toLocalFile()))
+
+    def _turn_to(self, something_else: Callable[[], None]) -> None:
+        """Never during a run."""
+        if self.dashboard.live.process:
+            return
+        self.banner.hide()
+        self.unsetCursor()
+        self.dashboard.loader.cancel()
+        self.dashboard.timeline.pause()
+        try:
+            something_else()
+        except CrazysafeError as error:
+            self.tell(str(error))
 
     def _open(self, path: Path, csv_is_cloud: bool) -> None:
         suffix = path.suffix.lower()
@@ -95,9 +117,22 @@ class Window(QWidget):
     def _launch(self, launch: Launch, name: str, scenery: Scenery) -> None:
         self.banner.hide()
         self.dashboard.launch(launch, name, scenery)
+        self.launcher.library.used.note_log(launch.log)
+        self.pages.setCurrentWidget(self.dashboard)
+
+    def _refresh(self) -> None:
+        self.menus.refresh()
+        self.layout().setContentsMargins(10, 10 if self.menus.isHidden() else 2, 10, 10)
+        document = self.launcher.document
+        name = f"{document.path.stem}{' •' * document.unsaved} – " if self.launcher.mission else ""
+        self.setWindowTitle(f"{name}crazysafe".replace("[*]", "[*][*]"))
+
+    def _on_replay(self) -> None:
+        self.launcher.library.used.note_log(self.dashboard.replay.path)
         self.pages.setCurrentWidget(self.dashboard)
 
     def _on_run_end(self) -> None:
+        self._refresh()
         if self._closing:
             self.banner.hide()
             self.close()
@@ -109,12 +144,16 @@ class Window(QWidget):
         for source in (launcher.library.chosen, importer.flown):
             source.connect(self.open)
         for source in (launcher.failed, dashboard.failed):
-            source.connect(self.banner.tell)
+            source.connect(self.tell)
         for source in (importer.left, dashboard.left):
             source.connect(self._show_launcher)
         for source in (dashboard.opened, dashboard.failed, launcher.launched):
             source.connect(self.unsetCursor)
         launcher.launched.connect(self._launch)
         importer.added.connect(self._add_model)
-        dashboard.opened.connect(lambda: self.pages.setCurrentWidget(dashboard))
+        dashboard.opened.connect(self._on_replay)
+        launcher.document.saved.connect(self.banner.hide)
+        for source in (self.pages.currentChanged, launcher.view.sketched, launcher.draft.stepped):
+            source.connect(self._refresh)
+        launcher.document.saved.connect(self._refresh)
         dashboard.live.ended.connect(self._on_run_end)

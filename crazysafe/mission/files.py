@@ -78,15 +78,32 @@ def read_document(path: str | Path, schema: type[Document]) -> Document:
 
 def save_mission(mission: BaseModel, path: str | Path) -> None:
     """Write the keys that were given, with paths relative to the new file."""
-    path, schema = Path(path), type(mission)
-    try:  # `model_copy` does not validate, and a file that cannot be read back is lost work
-        checked = schema.model_validate(mission.model_dump(exclude_unset=True, warnings=False))
-    except ValidationError as error:
-        raise InputError(f"cannot write {path}: {first_fault(error, schema)[1]}") from error
-    data = _writable(checked.model_dump(exclude_unset=True, exclude_none=True), path.parent)
-    text = yaml.dump(data, Dumper=_Dumper, sort_keys=False, allow_unicode=True, width=1000)
+    path = Path(path)
+    text = as_yaml(as_written(mission, path))
     with atomic_write(path) as file:
         file.write(text.encode())
+
+
+def checked(mission: Document) -> Document:
+    """`model_copy` does not validate, so a mission that was edited has to be checked again."""
+    schema = type(mission)
+    try:
+        return schema.model_validate(mission.model_dump(exclude_unset=True, warnings=False))
+    except ValidationError as error:
+        raise InputError(first_fault(error, schema)[1]) from error
+
+
+def as_written(mission: BaseModel, path: Path) -> dict[str, Any]:
+    """What a file at `path` would say, in plain values."""
+    try:  # a file that cannot be read back is lost work
+        given = checked(mission).model_dump(exclude_unset=True, exclude_none=True)
+    except InputError as error:
+        raise InputError(f"cannot write {path}: {error}") from error
+    return dict(_writable(given, path.parent))
+
+
+def as_yaml(data: dict[str, Any]) -> str:
+    return yaml.dump(data, Dumper=_Dumper, sort_keys=False, allow_unicode=True, width=1000)
 
 
 def read_tree(path: Path, what: str = "a mission") -> Tree:

@@ -39,7 +39,7 @@ class Tree:
 
 
 def parse_yaml(text: str) -> Tree:
-    text = _QUOTED_PATH.sub(_keep_backslashes, text.expandtabs(2))
+    text = strict_yaml(text)
     try:
         _check_size(text)
         roots = [root for root in yaml.compose_all(text, _Loader) if root.value]
@@ -52,6 +52,11 @@ def parse_yaml(text: str) -> Tree:
     tree = Tree()
     tree.data = _convert(roots[0], (), _line(roots[0]), tree.lines)
     return tree
+
+
+def strict_yaml(text: str) -> str:
+    """Without the tabs and the Windows paths that a mission may have and YAML may not."""
+    return _QUOTED_PATH.sub(_keep_backslashes, text.expandtabs(2))
 
 
 def _keep_backslashes(path: re.Match[str]) -> str:

@@ -1,60 +1,49 @@
-"""Editing an arm mission: where things stand, and how the arm is guarded."""
+"""The side panel of an arm mission: where things stand, and how the arm is guarded."""
 
-from typing import Any
+from collections.abc import Mapping
 
-from pydantic import BaseModel
-from PyQt5.QtCore import pyqtSignal
-from PyQt5.QtWidgets import QComboBox, QFormLayout, QWidget
+from PyQt5.QtWidgets import QFormLayout, QWidget
 
-from crazysafe.gui.launcher.table import NumberTable, fill_poses, with_poses
+from crazysafe.gui.editing.draft import Draft
+from crazysafe.gui.editing.edits import changed
+from crazysafe.gui.editing.handles import Handle, name_of, places
+from crazysafe.gui.launcher.fields import Fields, choice
+from crazysafe.gui.launcher.table import PlaceTable
 from crazysafe.gui.widgets import Text, column, heading, number
-from crazysafe.mission.arm.schema import ArmMission
 
 _GUARDS = {"links": "every link", "tip": "the tip alone, as in the paper"}
+_GPS = {"sparse": "sparse Gaussian process", "full": "full Gaussian process"}
 
 
 class ArmEditor(QWidget):
-    changed = pyqtSignal(BaseModel)
-
-    def __init__(self) -> None:
+    def __init__(self, draft: Draft) -> None:
         super().__init__()
-        self._mission: Any = None
-        self.obstacles, self.goal = NumberTable(4), NumberTable(3)
-        self.speed, self.gp, self.guard = number(0.02, 1, 0.05, "m/s"), QComboBox(), QComboBox()
-        self.gp.addItems(["sparse", "full"])
-        for key, label in _GUARDS.items():
-            self.guard.addItem(label, key)
-        self.obstacles.edited.connect(
-            lambda: self._change(obstacles=with_poses(self._mission.obstacles, self.obstacles))
+        self._draft, self._fields = draft, Fields(draft)
+        self.obstacles, self.goal = PlaceTable(draft, 4), PlaceTable(draft)
+        self.speed = self._fields.of_key(number(0.02, 1, 0.05, "m/s"), "speed")
+        self.gp = self._fields.of_key(choice(_GPS), "gp", "the model")
+        self.guard = self._fields.bind(
+            choice(_GUARDS),
+            "what is guarded",
+            lambda mission: mission.arm.guard,
+            lambda mission, guard: changed(mission, arm=changed(mission.arm, guard=guard)),
         )
-        self.goal.edited.connect(
-            lambda: self._change_in("goal", position=tuple(self.goal.values[0]))
-        )
-        self.speed.valueChanged.connect(lambda value: self._change(speed=value))
-        self.gp.currentTextChanged.connect(lambda name: self._change(gp=name))
-        self.guard.activated.connect(lambda: self._change_in("arm", guard=self.guard.currentData()))
         form = QFormLayout()
-        for label, field in [("Speed", self.speed), ("GP", self.gp), ("Guard", self.guard)]:
+        for label, field in [("Speed", self.speed), ("Model", self.gp), ("Guard", self.guard)]:
             form.addRow(label, field)
         rest = Text(
             "The robot, its start and its sensor are set in the file.", "small", "muted", True
         )
-        tables = heading("Obstacles"), (self.obstacles, 2), heading("Goal"), (self.goal, 3)
-        self.setLayout(column(*tables, rest, form))
+        tables = heading("Obstacles"), self.obstacles, heading("Goal"), self.goal
+        self.setLayout(column(*tables, None, rest, form))
 
-    def fill(self, mission: ArmMission) -> None:
-        self._mission = None
-        fill_poses(self.obstacles, mission.obstacles)
-        self.goal.fill(["tip"], [mission.goal.position])
-        self.speed.setValue(mission.speed)
-        self.gp.setCurrentText(mission.gp)
-        self.guard.setCurrentText(_GUARDS[mission.arm.guard])
-        self._mission = mission
+    def fill(self) -> None:
+        mission = self._draft.mission
+        at = places(mission)
+        self.obstacles.fill({k: name_of(mission, k) for k in at if k.kind == "obstacle"}, at)
+        self.goal.fill({Handle("goal"): "tip"}, at)
+        self._fields.fill()
 
-    def _change(self, **keys: Any) -> None:
-        if self._mission is not None:
-            self._mission = self._mission.model_copy(update=keys)
-            self.changed.emit(self._mission)
-
-    def _change_in(self, section: str, **keys: Any) -> None:
-        self._change(**{section: getattr(self._mission, section).model_copy(update=keys)})
+    def mark(self, faults: Mapping[Handle, str]) -> None:
+        for table in (self.obstacles, self.goal):
+            table.mark(faults)

@@ -1,128 +1,107 @@
-"""Editing a drone mission. Keys that it has no field for are kept as they are."""
+"""The side panel of a drone mission. Keys that it has no field for are kept as they are."""
 
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-from PyQt5.QtCore import pyqtSignal
+from PyQt5.QtCore import QSignalBlocker, pyqtSignal
 from PyQt5.QtWidgets import QCheckBox, QComboBox, QFormLayout, QLineEdit, QWidget
 
 from crazysafe.drone.airframe import AIRFRAMES
 from crazysafe.geometry.load import SUFFIXES
 from crazysafe.gui import dialogs, theme
-from crazysafe.gui.launcher.table import NumberTable, fill_poses, with_poses
-from crazysafe.gui.widgets import Text, button, column, heading, holder, number, row, swatch
-from crazysafe.mission.schema import DroneEntry, Mission, ObstacleEntry
+from crazysafe.gui.editing import edits
+from crazysafe.gui.editing.draft import Draft
+from crazysafe.gui.editing.handles import Handle, fliers, listed_stations, name_of, places
+from crazysafe.gui.launcher.fields import Fields, choice
+from crazysafe.gui.launcher.table import PlaceTable
+from crazysafe.gui.widgets import Name, button, column, heading, holder, number, row, swatch
 
-_BESIDE = 0.8  # m
 _SLOWEST = 0.02  # m/s
 
 
 class MissionEditor(QWidget):
-    changed = pyqtSignal(Mission)
     mesh_wanted = pyqtSignal(Path)
     """A mesh was chosen as an obstacle, and has to be fitted first."""
-    drone_chosen = pyqtSignal()
 
-    def __init__(self) -> None:
+    def __init__(self, draft: Draft) -> None:
         super().__init__()
-        self._mission = Mission(start=(0, 0, 0.5), waypoints=((0, 0, 0.5),))
-        self._filling = False
-        self.obstacles, self.route = NumberTable(4), NumberTable(3)
-        self.speed, self.margin = number(_SLOWEST, 3, 0.1, "m/s"), number(0.01, 0.5, 0.01, "m", 3)
-        self.airframe, self.detours = QComboBox(), QCheckBox("Find a way around when stalled")
-        self.airframe.addItems(AIRFRAMES)
-        self.drone, self.uri, self.own_speed = QComboBox(), QLineEdit(), number(0, 3, 0.1, "m/s")
-        self.drone.currentIndexChanged.connect(self._on_drone_choice)
-        self.uri.textEdited.connect(lambda text: self._change_drone(uri=text.strip() or None))
-        self.own_speed.valueChanged.connect(
-            lambda value: self._change_drone(speed=max(value, _SLOWEST) if value else None)
+        self._draft = draft
+        self._fields = fields = Fields(draft)
+        self.obstacles = PlaceTable(draft, 4)
+        self.route, self.stations = PlaceTable(draft), PlaceTable(draft)
+        self._route_note, self._stations_note = Name(style="small"), Name(style="small")
+        self.speed = fields.of_key(number(_SLOWEST, 3, 0.1, "m/s"), "speed")
+        self.margin = fields.of_key(number(0.01, 0.2, 0.01, "m", 3), "margin")
+        self.airframe = fields.of_key(choice({name: name for name in AIRFRAMES}), "airframe")
+        self.detours = fields.of_key(QCheckBox("Find a way around when stalled"), "detours")
+        self.uri = fields.bind(
+            QLineEdit(),
+            "the URI",
+            lambda _: self._own("uri") or "",
+            lambda _, text: self._with_own(uri=text.strip() or None),
         )
+        self.own_speed = fields.bind(
+            number(0, 3, 0.1, "m/s"),
+            "the drone's speed",
+            lambda _: self._own("speed") or 0.0,
+            lambda _, value: self._with_own(speed=max(value, _SLOWEST) if value else None),
+        )
+        self.drone = QComboBox()
+        self.drone.currentIndexChanged.connect(lambda index: draft.select(None, index))
         self.add_obstacle = button("Add…", self._ask_for_obstacle, "quiet")
-        self.remove_obstacle = button("Remove", self._remove_obstacle, "quiet")
-        self.add_waypoint = button("Add", self._add_waypoint, "quiet")
-        self.remove_waypoint = button("Remove", self._remove_waypoint, "quiet")
-        self.obstacles.edited.connect(self._on_obstacle_edit)
-        self.route.edited.connect(lambda: self._change_route(self.route.values))
-        self.speed.valueChanged.connect(lambda value: self._change(speed=value))
-        self.margin.valueChanged.connect(lambda value: self._change(margin=value))
-        self.airframe.currentTextChanged.connect(lambda name: self._change(airframe=name))
-        self.detours.toggled.connect(lambda on: self._change(detours=on))
+        self.add_waypoint = button("Add", draft.add_point, "quiet")
+        self.add_station = button("Add", self._add_station, "quiet")
+        self.remove_obstacle, self.remove_waypoint, self.remove_station = map(
+            self._remover, (self.obstacles, self.route, self.stations)
+        )
         self._lay_out()
 
-    def fill(self, mission: Mission) -> None:
-        self._mission, self._filling = mission, True
-        entries = mission.obstacles
-        fill_poses(self.obstacles, entries)
-        self._fill_drones()
-        owner = self._owner
-        count = len(owner.waypoints)
+    def fill(self) -> None:
+        mission, drone = self._draft.mission, self._draft.drone
+        at, flier = places(mission), fliers(mission)[drone]
+        self.obstacles.fill({k: name_of(mission, k) for k in at if k.kind == "obstacle"}, at)
+        self.stations.fill({k: str(k.row + 1) for k in at if k.kind == "station"}, at)
+        count = len(flier.waypoints)
         names = ["start", *map(str, range(1, count)), "goal"][: count + 1]
-        self.route.fill(names, [owner.start, *owner.waypoints])
-        self.speed.setValue(mission.speed)
-        self.margin.setValue(mission.margin)
-        self.airframe.setCurrentText(mission.airframe)
-        self.detours.setChecked(mission.detours)
-        self.remove_obstacle.setEnabled(bool(entries))
-        self.add_waypoint.setEnabled(owner.trajectory is None)
+        self.route.fill({Handle("point", i, drone): name for i, name in enumerate(names)}, at)
+        self._fill_drones()
+        self._fields.fill()
+        curve = flier.trajectory
+        _note(self._route_note, f"From there it follows {curve.name}." if curve else "")
+        _note(self._stations_note, _about_stations(mission))
+        self.remove_obstacle.setEnabled(bool(mission.obstacles))
+        self.add_waypoint.setEnabled(curve is None)
         self.remove_waypoint.setEnabled(count > 1)
-        self._filling = False
+        self.add_station.setEnabled(edits.can_add_station(mission))
+        self.remove_station.setEnabled(bool(listed_stations(mission)))
+
+    def mark(self, faults: Mapping[Handle, str]) -> None:
+        for table in (self.obstacles, self.route, self.stations):
+            table.mark(faults)
 
     def place(self, model: Path) -> None:
-        """Add an obstacle beside the last, where it can be seen."""
-        entries = self._mission.obstacles
-        x, y, _ = entries[-1].position if entries else (0.0, _BESIDE, 0.0)
-        position = (x, round(y - _BESIDE, 3), self._mission.floor)
-        self._change(obstacles=(*entries, ObstacleEntry(model=model.resolve(), position=position)))
-        self.fill(self._mission)
+        mission = self._draft.mission
+        new = Handle("obstacle", len(mission.obstacles))
+        self._draft.add(edits.with_obstacle(mission, model), new)
 
-    @property
-    def _owner(self) -> DroneEntry | Mission:
-        """Of the route that is being edited."""
-        drones = self._mission.drones
-        return drones[self.drone.currentIndex()] if drones else self._mission
+    def _own(self, key: str) -> Any:
+        drones = self._draft.mission.drones
+        return getattr(drones[self._draft.drone], key) if drones else None
+
+    def _with_own(self, **keys: Any) -> Any:
+        return edits.drone_changed(self._draft.mission, self._draft.drone, **keys)
 
     def _fill_drones(self) -> None:
-        names = [each.name for each in self._mission.drones]
-        if names != [self.drone.itemText(i) for i in range(self.drone.count())]:
-            self.drone.clear()
-            for name, colour in theme.colours_of(names, theme.PATH).items():
-                self.drone.addItem(swatch(colour), name)
+        names = [each.name for each in self._draft.mission.drones]
+        with QSignalBlocker(self.drone):
+            if names != [self.drone.itemText(i) for i in range(self.drone.count())]:
+                self.drone.clear()
+                for name, colour in theme.colours_of(names, theme.PATH).items():
+                    self.drone.addItem(swatch(colour), name)
+            self.drone.setCurrentIndex(self._draft.drone)
         for each in (self.drone, self._own_keys):
             each.setVisible(bool(names))
-        if isinstance(owner := self._owner, DroneEntry):
-            self.uri.setText(owner.uri or "")
-            self.own_speed.setValue(owner.speed or 0.0)
-
-    def _on_drone_choice(self) -> None:
-        if not self._filling:
-            self.fill(self._mission)
-            self.drone_chosen.emit()
-
-    def _change_drone(self, **keys: Any) -> None:
-        mission, owner = self._mission, self._owner
-        if owner is mission:
-            self._change(**keys)
-        elif not self._filling:
-            drones = tuple(d.model_copy(update=keys) if d is owner else d for d in mission.drones)
-            # `start` follows the first drone's, but must not count as given, or it would be saved.
-            values = dict(mission) | {"start": drones[0].start}
-            self._mission = Mission.model_construct(mission.model_fields_set, **values)
-            self._change(drones=drones)
-
-    def _change(self, **keys: Any) -> None:
-        if not self._filling:
-            self._mission = self._mission.model_copy(update=keys)
-            self.changed.emit(self._mission)
-
-    def _change_route(self, points: list[list[float]]) -> None:
-        waypoints = tuple(map(tuple, points[1:]))
-        self._change_drone(
-            start=tuple(points[0]), **({"waypoints": waypoints} if waypoints else {})
-        )
-
-    def _on_obstacle_edit(self) -> None:
-        self._change(obstacles=with_poses(self._mission.obstacles, self.obstacles))
 
     def _ask_for_obstacle(self) -> None:
         path = dialogs.file_to_open(self, "Add a fitted model, or a mesh", (".npz", *SUFFIXES))
@@ -131,36 +110,21 @@ class MissionEditor(QWidget):
         elif path:
             self.place(path)
 
-    def _remove_obstacle(self) -> None:
-        entries, index = self._mission.obstacles, self.obstacles.chosen_row
-        self._change(obstacles=entries[:index] + entries[index + 1 :])
-        self.fill(self._mission)
+    def _add_station(self) -> None:
+        mission = self._draft.mission
+        new = Handle("station", len(mission.positioning.stations))
+        self._draft.add(edits.with_station(mission), new)
 
-    def _add_waypoint(self) -> None:
-        """After the chosen row: halfway to the next point, or beside the goal."""
-        points, index = self.route.values, self.route.chosen_row
-        pair = np.array(points[index : index + 2])
-        new = pair.mean(axis=0) if len(pair) == 2 else pair[0] - [0, _BESIDE / 2, 0]
-        self._change_route([*points[: index + 1], new.round(3).tolist(), *points[index + 1 :]])
-        self.fill(self._mission)
-
-    def _remove_waypoint(self) -> None:
-        points, index = self.route.values, self.route.chosen_row
-        self._change_route(points[:index] + points[index + 1 :])
-        self.fill(self._mission)
+    def _remover(self, table: PlaceTable) -> Any:
+        return button("Remove", lambda: self._draft.remove(table.chosen), "quiet")
 
     def _lay_out(self) -> None:
         form = QFormLayout()
-        for label, field in [
-            ("Speed", self.speed),
-            ("Margin", self.margin),
-            ("Airframe", self.airframe),
-        ]:
-            form.addRow(label, field)
+        form.addRow("Speed", row((self.speed, 1), Name("Margin"), (self.margin, 1)))
+        form.addRow("Airframe", self.airframe)
         form.addRow("Detours", self.detours)
-        self.margin.setToolTip("The clearance that the filter keeps from h = 0")
-        hint = Text("Click a number to change it.", "small", "muted")
-        obstacles = row(heading("Obstacles"), None, self.add_obstacle, self.remove_obstacle)
+        self.margin.setToolTip("The room that the filter keeps free, beyond the propellers")
+        self.add_station.setToolTip("A Lighthouse base station, to see where obstacles hide it")
         self.drone.setToolTip("The drone whose route, speed and URI are shown")
         self.drone.setSizeAdjustPolicy(QComboBox.AdjustToMinimumContentsLengthWithIcon)
         self.drone.setMinimumContentsLength(12)
@@ -172,6 +136,26 @@ class MissionEditor(QWidget):
         own.addRow("Its speed", self.own_speed)
         own.addRow("Its URI", self.uri)
         self._own_keys = holder(own)
+        obstacles = row(heading("Obstacles"), None, self.add_obstacle, self.remove_obstacle)
         route = row(heading("Route"), self.drone, None, self.add_waypoint, self.remove_waypoint)
-        tables = obstacles, (self.obstacles, 2), route, (self.route, 3)
-        self.setLayout(column(*tables, hint, self._own_keys, form))
+        stations = row(heading("Base stations"), None, self.add_station, self.remove_station)
+        parts = (
+            *(obstacles, self.obstacles),
+            *(route, self.route, self._route_note, self._own_keys),
+            *(stations, self.stations, self._stations_note),
+        )
+        self.setLayout(column(*parts, None, form, spacing=6))
+
+
+def _note(label: Name, words: str) -> None:
+    label.say(words, "muted")
+    label.setVisible(bool(words))
+
+
+def _about_stations(mission: Any) -> str:
+    system, stations = mission.positioning.system, mission.positioning.stations
+    if system != "lighthouse":
+        return f"None: the position comes from {system.replace('onboard', 'its own sensors')}."
+    if isinstance(stations, Path):
+        return f"As in {stations.name}."
+    return "" if stations else "Add yours to see where obstacles hide them."

@@ -4,16 +4,19 @@ from itertools import count
 from pathlib import Path
 
 import numpy as np
-from PyQt5.QtCore import pyqtSignal
+from PyQt5.QtCore import QSettings, pyqtSignal
+from PyQt5.QtGui import QPainter
 from PyQt5.QtWidgets import QProgressBar, QWidget
 
 from crazysafe.errors import InputError
 from crazysafe.files import check_writable
-from crazysafe.geometry.load import GLTF_SUFFIXES, read_geometry
+from crazysafe.geometry.load import read_geometry
 from crazysafe.geometry.pose import Pose
 from crazysafe.geometry.shape import Geometry
 from crazysafe.gui import dialogs, theme
 from crazysafe.gui.background import Background
+from crazysafe.gui.editing.marks import paint_tag
+from crazysafe.gui.editing.panes import Overlay, Pane
 from crazysafe.gui.launcher.mesh_form import MeshForm
 from crazysafe.gui.launcher.preview import model_at
 from crazysafe.gui.scene.drawables import Label, Lines
@@ -22,6 +25,7 @@ from crazysafe.gui.scene.scenery import Scenery, build_scenery
 from crazysafe.gui.scene.shapes import box_edges
 from crazysafe.gui.scene.view import SceneView
 from crazysafe.gui.widgets import Name, Text, button, card, column, heading, row
+from crazysafe.gui.wording import for_window, sentence
 from crazysafe.logs.stage import Prop, Stage
 from crazysafe.surface.fit.api import fit
 from crazysafe.surface.model import Model
@@ -34,13 +38,14 @@ class Importer(QWidget):
     flown = pyqtSignal(Path)
     added = pyqtSignal(Path)
 
-    def __init__(self) -> None:
+    def __init__(self, settings: QSettings) -> None:
         super().__init__()
         self._source = self.output = Path()
         self._raw: Geometry | None = None
         self._placed: Geometry | None = None
         self.worker = Background(self)
-        self.title, self.view, self.form = Name(style="title"), SceneView(), MeshForm()
+        self.title, self.view, self.form = Name(style="title"), SceneView(), MeshForm(settings)
+        Overlay(self.view, self._paint_height)
         self.size_line, self._output_line = Text(style="value", wrap=True), Name(tone="muted")
         self.verdict, self.details = Text(style="value", wrap=True), Text(wrap=True)
         self.bar = QProgressBar()
@@ -66,7 +71,7 @@ class Importer(QWidget):
 
     def _on_read(self, raw: Geometry) -> None:
         self._raw = raw
-        self.form.propose(raw, y_up=self._source.suffix.lower() in GLTF_SUFFIXES)
+        self.form.propose(raw, self._source.suffix)
 
     def _preview(self) -> None:
         assert self._raw
@@ -117,7 +122,7 @@ class Importer(QWidget):
         if not self._placed:
             self.size_line.say("No size to show", "muted")
             self.view.clear()
-        self.details.say(message, "failed")
+        self.details.say(sentence(for_window(message)), "failed")
 
     def _draw(self, scenery: Scenery) -> None:
         """With its measurements, and the drone beside it for scale."""
@@ -126,10 +131,17 @@ class Importer(QWidget):
         extras = drone_layer(spot, np.zeros(3), radius, scenery.stage.floor, Look())
         extras["drone label"] = Label(np.add(spot, [0, 0, radius / 2]), "drone", theme.MUTED)
         extras["bounds"] = Lines(box_edges(box), theme.FAINT)
-        top = np.array([*box.mean(axis=0)[:2], box[1, 2] + radius])
-        extras["height"] = Label(top, f"{np.ptp(box[:, 2]):.3g} m high", theme.TEXT)
         self.view.show_scenery(scenery)
         self.view.show_layer("scale", extras)
+
+    def _paint_height(self, painter: QPainter, pane: Pane) -> None:
+        """On the upright edge of its box that is furthest to the right."""
+        if (bounds := self.view.drawn.get("bounds")) and isinstance(bounds, Lines):
+            heights = np.ptp(bounds.segments[:, :, 2], axis=1)
+            middles = pane.project(bounds.segments[heights == heights.max()].mean(axis=1))
+            if pane.unseen != 2 and np.isfinite(middles).all():
+                pixel, text = middles[middles[:, 0].argmax()], f"{heights.max():.3g} m high"
+                paint_tag(painter, pane, pixel + np.array([48, -11]), text, theme.TEXT, 0)
 
     def _enter(self, step: str) -> None:
         self.form.setEnabled(self._raw is not None and step != "fitting")
@@ -197,15 +209,17 @@ def _free_name(mesh: Path) -> Path:
 
 
 def _findings(model: Model) -> str:
-    audit, within = model.audit, f"within {model.radius:g} m of the geometry"
+    audit, within = model.audit, f"within {100 * model.radius:g} cm of the object"
     lines = [
         {
-            "proved": f"h < 0 everywhere {within}.",
-            "sampled": f"h < 0 at every point tried {within}, without a proof.",
-            "failed": f"h ≥ 0 at {audit.exposed:.2%} of the points tried {within}. Do not fly it.",
+            "proved": f"The barrier encloses everything {within}.",
+            "sampled": f"The barrier encloses every point tried {within}, without a proof.",
+            "failed": f"The barrier misses {audit.exposed:.2%} of points {within}. Do not fly it.",
         }[audit.verdict]
     ]
     if audit.mean_loss is not None and audit.worst_loss is not None:
         mean, worst = 1000 * audit.mean_loss, 1000 * audit.worst_loss
-        lines.append(f"Free space lost: {mean:.1f} mm on average, {worst:.1f} mm at worst.")
-    return "\n".join([*lines, *model.warnings()])
+        lines.append(
+            f"It stands out by a further {mean:.1f} mm on average, {worst:.1f} mm at most."
+        )
+    return "\n".join([*lines, *(sentence(for_window(each)) for each in model.warnings())])

@@ -1,24 +1,54 @@
-"""The list of shipped and recent missions, and the ways to bring in more."""
+"""The lists of missions and of logs, and the ways to bring in more."""
 
 # PyQt declares that every getter may return None.
 # mypy: disable-error-code="union-attr"
 
+from collections.abc import Callable
 from pathlib import Path
+from typing import Any
 
-from PyQt5.QtCore import QSettings, Qt, pyqtSignal
-from PyQt5.QtWidgets import QFrame, QListWidget, QListWidgetItem
+from PyQt5.QtCore import QSettings, QSize, Qt, pyqtSignal
+from PyQt5.QtWidgets import QFrame, QListWidget, QListWidgetItem, QSizePolicy
 
 from crazysafe.files import shipped
 from crazysafe.geometry.load import SUFFIXES
 from crazysafe.gui import dialogs
+from crazysafe.gui.launcher.document import is_shipped
+from crazysafe.gui.launcher.recent import Recent, log_title
 from crazysafe.gui.widgets import Text, button, column, heading, tip
 from crazysafe.mission.files import shipped_missions
 
-_MOST_RECENT = 8
+_ROW_HEIGHT = 25
 
 
-def is_shipped(path: Path) -> bool:
-    return path.resolve().parent == shipped("missions").resolve()
+class _Files(QListWidget):
+    """As tall as its rows, where there is room."""
+
+    def __init__(self, when_empty: str = "") -> None:
+        super().__init__()
+        self.paths: list[Path] = []
+        self.note = Text(when_empty, "small", "muted", True)
+        self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        self.setTextElideMode(Qt.TextElideMode.ElideMiddle)
+        self.setSizePolicy(QSizePolicy.Expanding, QSizePolicy.Maximum)
+
+    def fill(self, paths: list[Path], title: Callable[[Path], str] = lambda p: p.stem) -> None:
+        self.clear()
+        self.paths = paths
+        for path in paths:
+            item = QListWidgetItem(title(path), self)
+            item.setSizeHint(QSize(0, _ROW_HEIGHT))
+            item.setToolTip(tip(str(path)))
+        if self.parent():
+            self.note.setVisible(not paths)
+            self.setVisible(bool(paths))
+        self.updateGeometry()
+
+    def sizeHint(self) -> QSize:
+        return QSize(100, _ROW_HEIGHT * self.count() + 2)
+
+    def minimumSizeHint(self) -> QSize:
+        return QSize(100, _ROW_HEIGHT * min(self.count(), 2) + 2)
 
 
 class Library(QFrame):
@@ -30,60 +60,52 @@ class Library(QFrame):
         super().__init__()
         self.setObjectName("card")
         self.setFixedWidth(216)
-        self._settings = settings
-        self.shipped, self.recent = self._new_list(), self._new_list()
-        self._none_yet = Text("Missions that you open or save appear here.", "small", "muted", True)
-        _fill(self.shipped, [shipped("missions") / f"{name}.yaml" for name in shipped_missions()])
-        self._show_recent()
+        self.used = Recent(settings)
+        self.shipped = _Files()
+        self.recent = _Files("Missions that you open or save appear here.")
+        self.logs = _Files("Every run leaves a log, which a click here replays.")
+        for listing in (self.shipped, self.recent, self.logs):
+            for signal in (listing.itemClicked, listing.itemActivated):
+                signal.connect(self._on_choice)
         self.import_mesh = button("Import a mesh…", lambda: self._ask("mesh", SUFFIXES), "primary")
         self.open_mission = button(
             "Open a mission…", lambda: self._ask("mission", (".yaml", ".yml"))
         )
         self.open_log = button("Replay a log…", lambda: self._ask("log", (".csv",)))
-        lists = heading("Shipped missions"), (self.shipped, 1), heading("Recent"), self._none_yet
-        buttons = self.import_mesh, self.open_mission, self.open_log
-        self.setLayout(column(*buttons, Text(), *lists, (self.recent, 1), margin=12, spacing=6))
+        parts = (
+            *(self.import_mesh, self.open_mission, self.open_log),
+            *(_spaced("Shipped missions"), self.shipped),
+            *(_spaced("Recent missions"), self.recent.note, self.recent),
+            *(_spaced("Recent logs"), self.logs.note, self.logs),
+        )
+        self.setLayout(column(*parts, None, margin=12, spacing=6))
+        self.shipped.fill([shipped("missions") / f"{name}.yaml" for name in shipped_missions()])
+        self.shipped.setMinimumHeight(self.shipped.sizeHint().height())
+        self.recent.fill(self.used.missions())
 
     def mark(self, path: Path | None) -> None:
         """Show which mission is open, and remember it if it is the user's own."""
         if path and not is_shipped(path):
-            others = [str(each) for each in self._recent_paths() if each != path]
-            self._settings.setValue("recent", [str(path), *others][:_MOST_RECENT])
-            if path not in _paths_in(self.recent):  # or it would move under a double click
-                self._show_recent()
+            self.used.note_mission(path)
+            if path not in self.recent.paths:  # or it would move under a double click
+                self.recent.fill(self.used.missions())
         for listing in (self.shipped, self.recent):
-            paths = _paths_in(listing)
-            listing.setCurrentRow(paths.index(path) if path and path in paths else -1)
+            listing.setCurrentRow(listing.paths.index(path) if path in listing.paths else -1)
 
-    def _recent_paths(self) -> list[Path]:
-        stored = self._settings.value("recent") or []
-        names = stored if isinstance(stored, list) else [stored]  # a list of one comes back bare
-        return [Path(name) for name in names if isinstance(name, str)]
+    def showEvent(self, event: Any) -> None:
+        self.logs.fill(self.used.logs(), log_title)
 
-    def _show_recent(self) -> None:
-        _fill(self.recent, self._recent_paths())
-        self._none_yet.setVisible(not self.recent.count())
-
-    def _new_list(self) -> QListWidget:
-        listing = QListWidget()
-        listing.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
-        listing.setTextElideMode(Qt.TextElideMode.ElideMiddle)
-        for signal in (listing.itemClicked, listing.itemActivated):
-            signal.connect(lambda item: self.chosen.emit(item.data(Qt.ItemDataRole.UserRole)))
-        return listing
+    def _on_choice(self, item: Any) -> None:
+        listing = item.listWidget()
+        self.chosen.emit(listing.paths[listing.row(item)])
 
     def _ask(self, kind: str, suffixes: tuple[str, ...]) -> None:
         if path := dialogs.file_to_open(self, f"Open a {kind}", suffixes):
             (self.mesh_wanted if suffixes is SUFFIXES else self.chosen).emit(path)
 
 
-def _paths_in(listing: QListWidget) -> list[Path]:
-    return [listing.item(i).data(Qt.ItemDataRole.UserRole) for i in range(listing.count())]
-
-
-def _fill(listing: QListWidget, paths: list[Path]) -> None:
-    listing.clear()
-    for path in paths:
-        item = QListWidgetItem(path.stem, listing)
-        item.setData(Qt.ItemDataRole.UserRole, path)
-        item.setToolTip(tip(str(path)))
+def _spaced(title: str) -> Text:
+    label = heading(title)
+    label.setContentsMargins(0, 8, 0, 0)
+    label.setIndent(0)
+    return label

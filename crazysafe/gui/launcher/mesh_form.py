@@ -1,8 +1,9 @@
 """The fields that say how a mesh file is to be read: units, up axis and size."""
 
-from PyQt5.QtCore import pyqtSignal
+from PyQt5.QtCore import QSettings, pyqtSignal
 from PyQt5.QtWidgets import QCheckBox, QComboBox, QFormLayout, QWidget
 
+from crazysafe.geometry.load import GLTF_SUFFIXES
 from crazysafe.geometry.placement import SIZE_LIMITS_M, likely_units, place_geometry
 from crazysafe.geometry.shape import Geometry
 from crazysafe.gui.widgets import number
@@ -15,8 +16,9 @@ _BY_HEIGHT, _STATED = "scale to a height", "as the file states"
 class MeshForm(QWidget):
     changed = pyqtSignal()
 
-    def __init__(self) -> None:
+    def __init__(self, settings: QSettings) -> None:
         super().__init__()
+        self._settings, self._suffix = settings, ""
         self.units, self.up = QComboBox(), QComboBox()
         for key, name in _UNITS.items():
             self.units.addItem(name, key)
@@ -45,12 +47,14 @@ class MeshForm(QWidget):
             self.radius.valueChanged,
         ):
             signal.connect(self._on_change)
+        self.up.currentIndexChanged.connect(self._remember_up)
 
-    def propose(self, raw: Geometry, y_up: bool) -> None:
+    def propose(self, raw: Geometry, suffix: str) -> None:
         """Start from the likeliest reading, for the user to check against the size shown."""
         self.blockSignals(True)
+        self._suffix = suffix.lower()
         self.units.setCurrentText(next((_UNITS[key] for key in likely_units(raw)), _BY_HEIGHT))
-        self.up.setCurrentIndex(self.up.findData("y" if y_up else "z"))
+        self.up.setCurrentIndex(max(self.up.findData(self._usual_up()), 0))
         for field, stated in ((self.units, raw.unit), (self.up, raw.up)):
             field.removeItem(field.findText(_STATED))
             if stated:
@@ -74,6 +78,17 @@ class MeshForm(QWidget):
             self.tall.blockSignals(True)
             self.tall.setValue(placed.extents[2])
             self.tall.blockSignals(False)
+
+    def _usual_up(self) -> str:
+        """The last choice for this kind of file, or else for any but glTF, which has a rule."""
+        usual = "y" if self._suffix in GLTF_SUFFIXES else self._settings.value("up/last", "z")
+        return str(self._settings.value(f"up/{self._suffix[1:]}", usual))
+
+    def _remember_up(self) -> None:
+        if (axis := self.up.currentData()) and not self.signalsBlocked():
+            self._settings.setValue(f"up/{self._suffix[1:]}", axis)
+            if self._suffix not in GLTF_SUFFIXES:
+                self._settings.setValue("up/last", axis)
 
     def _on_change(self) -> None:
         self.tall.setEnabled(self.units.currentText() == _BY_HEIGHT)

@@ -1,31 +1,36 @@
-"""The launcher: the open mission, with its preview, its editor and the way to launch it."""
+"""The launcher: the open mission, with its scene, its side panel and the way to launch it."""
 
-from contextlib import chdir
+# PyQt declares that every getter may return None.
+# mypy: disable-error-code="union-attr"
+
 from pathlib import Path
 from typing import Any
 
-from PyQt5.QtCore import QSettings, QStandardPaths, pyqtSignal
+from PyQt5.QtCore import QSettings, Qt, pyqtSignal
 from PyQt5.QtWidgets import QStackedWidget, QWidget
 
-from crazysafe.errors import InputError
-from crazysafe.gui import dialogs
 from crazysafe.gui.background import Background
+from crazysafe.gui.editing.canvas import Canvas
+from crazysafe.gui.editing.draft import Draft
+from crazysafe.gui.editing.handles import AnyMission, name_of
+from crazysafe.gui.editing.outlook import Outlook
 from crazysafe.gui.launcher.arm_editor import ArmEditor
+from crazysafe.gui.launcher.document import Document
 from crazysafe.gui.launcher.editor import MissionEditor
-from crazysafe.gui.launcher.library import Library, is_shipped
+from crazysafe.gui.launcher.library import Library
 from crazysafe.gui.launcher.preview import Preview, mission_through, preview, with_barriers
+from crazysafe.gui.launcher.recent import new_log
 from crazysafe.gui.launcher.vehicle import VehiclePanel
-from crazysafe.gui.scene.figure import Figure
-from crazysafe.gui.scene.scenery import Scenery, highlighted_route
-from crazysafe.gui.scene.view import SceneView
+from crazysafe.gui.scene.scenery import Scenery
 from crazysafe.gui.widgets import Name, Text, button, card, column, row
-from crazysafe.logs.writer import default_log
+from crazysafe.gui.wording import for_window, sentence
 from crazysafe.mission.arm.schema import ArmMission, load_arm_mission
-from crazysafe.mission.files import find_mission, is_arm_mission, load_mission, save_mission
+from crazysafe.mission.files import find_mission, is_arm_mission, load_mission
 from crazysafe.mission.schema import Mission
+from crazysafe.mission.source import Source
 from crazysafe.runs.remote.messages import Launch
 
-AnyMission = Mission | ArmMission
+_MOST_TOLD = 240  # characters of a problem, in the side panel
 
 
 class Launcher(QWidget):
@@ -34,36 +39,51 @@ class Launcher(QWidget):
 
     def __init__(self, settings: QSettings) -> None:
         super().__init__()
-        self.mission: AnyMission | None = None
-        self.path = Path("mission.yaml")
-        """Where the mission came from, or where to offer to save it."""
-        self.unsaved = False
-        self._scenery: Scenery | None = None
-        self.loader = Background(self)
-        self.library, self.editor, self.panel = Library(settings), MissionEditor(), VehiclePanel()
-        self.view, self.title, self.state = SceneView(), Name(style="title"), Text(tone="muted")
-        self.arm_editor, self._editors = ArmEditor(), QStackedWidget()
-        self.problem = Text(wrap=True)
-        self.save_button = button("Save as YAML…", self.save)
-        self.loader.failed.connect(self._on_failure)
-        self.loader.progressed.connect(self._on_progress)
-        for editor in (self.editor, self.arm_editor):
-            editor.changed.connect(self._on_edit)
-            self._editors.addWidget(editor)
-        self.editor.drone_chosen.connect(self._highlight_route)
-        self.panel.launched.connect(self._launch)
+        self.draft, self.loader = Draft(self), Background(self)
+        self.document = Document(self, self.draft)
+        self._preview: Preview | None = None
+        """Of the mission as it is now, once that is ready to be launched."""
+        self._trouble = "", ""
+        self.library, self.panel, self.view = Library(settings), VehiclePanel(), Canvas(self.draft)
+        self.editor, self.arm_editor = MissionEditor(self.draft), ArmEditor(self.draft)
+        self._editors, self.outlook = QStackedWidget(), Outlook(self.view)
+        self.title, self.state, self.problem = Name(style="title"), Text(), Text(wrap=True)
+        self.undo = button("Undo", self.draft.history.undo, "quiet")
+        self.redo = button("Redo", self.draft.history.redo, "quiet")
+        self.save_button = button("Save", self.document.save, "quiet")
+        self.save_as_button = button("Save as…", self.document.save_as, "quiet")
         self._lay_out()
+        self._connect()
+        self._show_name()
+
+    @property
+    def mission(self) -> Any:
+        return self.draft.mission
+
+    @property
+    def path(self) -> Path:
+        return self.document.path
+
+    @property
+    def unsaved(self) -> bool:
+        return self.document.unsaved
 
     def open_mission(self, path: Path) -> None:
         path = find_mission(path)
-        mission = load_arm_mission(path) if is_arm_mission(path) else load_mission(path)
+        mission, source = _read(path)
         if self.may_leave():
-            self._adopt(mission, path.resolve(), saved=True)
+            mission, source = _read(path) if source.is_outdated() else (mission, source)  # by that
+            self._adopt(mission, source.path, source)
 
     def start_mission_around(self, model: Path) -> None:
         mission = mission_through(model.resolve())
         if self.may_leave():
-            self._adopt(mission, model.resolve().with_suffix(".yaml"), saved=False)
+            self._adopt(mission, model.resolve().with_suffix(".yaml"), None)
+
+    def start_new_mission(self) -> None:
+        if self.may_leave():
+            mission = Mission(start=(0.5, 0, 0.5), waypoints=((-0.5, 0, 0.5),))
+            self._adopt(mission, Path("mission.yaml").absolute(), None)
 
     def add_obstacle(self, model: Path) -> None:
         if isinstance(self.mission, Mission):
@@ -72,98 +92,149 @@ class Launcher(QWidget):
             self.start_mission_around(model)
 
     def may_leave(self) -> bool:
-        """Whether the open mission may be dropped. The user is asked about unsaved changes."""
-        wanted = self.unsaved and dialogs.wants_saving(self, self.path.stem)
-        if wanted is None or (wanted and not self.save()):
-            self.library.mark(self.path if self.path.exists() else None)
-            return False
-        return True
+        self.view.hand.let_go(keep=True)
+        if not (may := self.document.may_leave()):
+            self._mark()
+        return may
 
-    def save(self) -> bool:
-        proposal = Path(self.path.name).absolute() if is_shipped(self.path) else self.path
-        path = self.mission and dialogs.file_to_save(self, "Save the mission", proposal)
-        if not (self.mission and path):
-            return False
-        try:
-            save_mission(self.mission, path)
-        except InputError as error:
-            self.failed.emit(str(error))
-            return False
-        self.path, self.unsaved = path.resolve(), False
-        self.library.mark(self.path)
-        self._show_name("saved")
-        return True
+    def showEvent(self, event: Any) -> None:
+        self._simulate()
 
-    def _adopt(self, mission: AnyMission, path: Path, saved: bool) -> None:
-        self.mission, self.path, self.unsaved, self._scenery = mission, path, False, None
-        self.library.mark(path if saved else None)
-        self._show_name("" if saved else "new, not saved")
-        editor: Any = self.arm_editor if isinstance(mission, ArmMission) else self.editor
-        editor.fill(mission)
-        self._editors.setCurrentWidget(editor)
-        self.view.clear()
-        self.problem.say("Loading…", "muted")
-        self._refresh(mission)
+    def hideEvent(self, event: Any) -> None:
+        """A flight gets the processor to itself."""
+        if self.outlook.busy:
+            self.outlook.clear()
 
-    def _on_edit(self, mission: AnyMission) -> None:
-        self.mission, self.unsaved = mission, True
-        self._show_name("edited, not saved")
-        self._refresh(mission)
+    def _adopt(self, mission: AnyMission, path: Path, source: Source | None) -> None:
+        self.document.begin(mission, path, source)
+        self._editors.setCurrentWidget(
+            self.arm_editor if isinstance(mission, ArmMission) else self.editor
+        )
+        self._preview = None
+        self._mark()
+        self._editor.fill()
+        self.view.forget()
+        self.panel.filter.setChecked(True)
+        self._on_edit()
+        self._tell("Loading…", "muted")
 
-    def _show_name(self, state: str) -> None:
-        self.title.say(self.path.stem)
-        self.state.say(state, "muted")
+    @property
+    def _editor(self) -> Any:
+        return self._editors.currentWidget()
 
-    def _refresh(self, mission: AnyMission) -> None:
+    def _on_edit(self) -> None:
+        mission, self._preview, self._trouble = self.mission, None, ("", "")
+        self.outlook.clear("Let go to simulate." if self.draft.is_dragged else "")
+        self._editor.fill()
+        self.view.redraw()
         self.panel.set_mission(mission)
         self.panel.set_ready(False)
-        self.loader.run(lambda: preview(mission), self._on_preview)
+        self._show_name()
+        if self.draft.is_dragged:
+            self.loader.cancel()
+        else:
+            self.loader.run(lambda: preview(mission), self._on_preview)
+
+    def _on_selection(self) -> None:
+        self._editor.fill()
+        self._show_faults()
 
     def _on_preview(self, made: Preview) -> None:
-        self._show(made)
         if arm := made.scenery.stage.arm:
-            self.panel.set_ready(False)
+            if not self.view.sketch:
+                self.view.take(made.scenery)
             self.loader.run(lambda: with_barriers(arm, self.loader.progress), self._show)
+        else:
+            self._show(made)
 
     def _show(self, made: Preview) -> None:
-        self.view.show_scenery(made.scenery, keep_camera=self._scenery is not None)
-        self.view.show_layer("robot", Figure(made.scenery.stage).parked())
-        self._scenery = made.scenery
-        self._highlight_route()
-        self.problem.say(made.problem[:1].upper() + made.problem[1:], "warning")
+        self._preview = made
+        self.view.take(made.scenery)
+        self._tell(made.problem, "warning")
         self.panel.set_ready(True)
+        self._simulate()
 
-    def _highlight_route(self) -> None:
-        """Among several, the one that is being edited."""
-        name, stage = self.editor.drone.currentText(), self._scenery and self._scenery.stage
-        several = stage and len(stage.names) > 1 and name in stage.names
-        self.view.show_layer("edited", highlighted_route(stage, name) if stage and several else {})
-
-    def _on_progress(self, stage: str, done: float) -> None:
-        self.problem.say(f"Preparing the barrier, once only. {stage}: {done:.0%}", "muted")
+    def _simulate(self) -> None:
+        if not (self._preview and self.isVisible()):
+            return
+        if self._preview.problem:
+            self.outlook.clear("No path to show: it cannot start like this.")
+        elif self.panel.keyboard.isChecked():
+            self.outlook.clear("No path to show: it goes where you steer it.")
+        else:
+            self.outlook.simulate(self.mission, self.panel.is_filtered)
 
     def _on_failure(self, message: str) -> None:
-        self.problem.say("This mission cannot be shown or launched as it is.", "failed")
-        self.failed.emit(message)
+        self.outlook.clear("No path to show: it cannot start like this.")
+        self._tell(f"It cannot be launched as it is: {message}", "failed")
+        if not self.view.sketch:
+            self.view.clear()
+            self.failed.emit(message)
+
+    def _tell(self, trouble: str, tone: str) -> None:
+        self._trouble = sentence(for_window(trouble)), tone
+        self._show_faults()
+
+    def _show_faults(self) -> None:
+        """A failure comes first, then the fault of what is selected, then any other."""
+        faults = self.view.sketch.faults if self.view.sketch else {}
+        self._editor.mark(faults)
+        words, tone = self._trouble
+        if faults and tone != "failed":
+            handle = self.draft.selection if self.draft.selection in faults else next(iter(faults))
+            more = f" {len(faults) - 1} more in red." * (len(faults) > 1)
+            words = sentence(f"{name_of(self.mission, handle)} is {faults[handle]}.{more}")
+            tone = "failed"
+        self.problem.say(words if len(words) < _MOST_TOLD else f"{words[:_MOST_TOLD]}…", tone)
+
+    def _mark(self) -> None:
+        self.library.mark(self.path if self.document.source else None)
+        self._show_name()
+
+    def _show_name(self) -> None:
+        history, is_open = self.draft.history, self.mission is not None
+        self.title.say(self.path.stem if is_open else "")
+        self.state.say(self.document.state if is_open else "", "muted")
+        self.undo.setEnabled(history.canUndo())
+        self.redo.setEnabled(history.canRedo())
+        for each in (self.save_button, self.save_as_button, self._editors):
+            each.setEnabled(is_open)
 
     def _launch(self) -> None:
-        if self.mission and self._scenery:
-            launch = self.panel.request(self.mission, _new_log(self.path))
-            self.launched.emit(launch, self.path.stem, self._scenery)
+        if self._preview:
+            launch = self.panel.request(self.mission, new_log(self.path))
+            self.launched.emit(launch, self.path.stem, self._preview.scenery)
+
+    def _connect(self) -> None:
+        self.loader.failed.connect(self._on_failure)
+        self.loader.progressed.connect(
+            lambda stage, done: self._tell(f"Preparing, once only. {stage}: {done:.0%}", "muted")
+        )
+        self.draft.changed.connect(self._on_edit)
+        self.draft.selected.connect(self._on_selection)
+        self.draft.stepped.connect(self._show_name)
+        self.view.sketched.connect(self._show_faults)
+        self.document.saved.connect(self._mark)
+        self.document.failed.connect(self.failed)
+        self.panel.launched.connect(self._launch)
+        for box in (self.panel.filter, self.panel.keyboard):
+            box.toggled.connect(self._simulate)
 
     def _lay_out(self) -> None:
-        side = card((self._editors, 1), self.problem, self.save_button)
+        for editor in (self.editor, self.arm_editor):
+            self._editors.addWidget(editor)
+        tools = self.undo, self.redo, self.save_button, self.save_as_button
+        for each in tools:
+            each.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        self.view.layout().addWidget(self.outlook)
+        side = card((self._editors, 1), self.problem)
         side.setFixedWidth(372)
-        middle = column(row((self.title, 1), self.state), (self.view, 1), self.panel)
-        self.setLayout(row(self.library, (middle, 1), side, spacing=10))
+        top = row((self.title, 1), self.state, *tools, spacing=6)
+        self.setLayout(
+            row(self.library, (column(top, (self.view, 1), self.panel), 1), side, spacing=10)
+        )
 
 
-def _new_log(mission: Path) -> Path:
-    """In ./logs, as on the command line, or in the user's data folder if that cannot be made."""
-    try:
-        return default_log(mission).absolute()
-    except InputError:
-        folder = Path(QStandardPaths.writableLocation(QStandardPaths.AppDataLocation))
-        folder.mkdir(parents=True, exist_ok=True)
-        with chdir(folder):
-            return default_log(mission).absolute()
+def _read(path: Path) -> tuple[AnyMission, Source]:
+    mission = load_arm_mission(path) if is_arm_mission(path) else load_mission(path)
+    return mission, Source.of(mission, path)

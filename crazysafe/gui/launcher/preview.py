@@ -11,6 +11,7 @@ from crazysafe.gui.scene.scenery import Scenery, build_scenery
 from crazysafe.logs.stage import Stage
 from crazysafe.mission.arm.loaded import LoadedArmMission
 from crazysafe.mission.arm.schema import ArmMission
+from crazysafe.mission.files import checked
 from crazysafe.mission.schema import Mission, ObstacleEntry
 from crazysafe.progress import Progress
 from crazysafe.runs.arm.world import ArmWorld
@@ -29,10 +30,13 @@ class Preview(NamedTuple):
 
 def preview(mission: Mission | ArmMission) -> Preview:
     """Quick, except the first time that it meets a model."""
+    checked(mission)
     if isinstance(mission, ArmMission):
         return Preview(build_scenery(Stage.of_arm(ArmWorld.load(mission))))
     world = World.load(mission, model_at)
     scenery = build_scenery(Stage.of_drone(world))
+    for prop in scenery.stage.props:  # so that the mouse does not wait for its search tree
+        prop.geometry.distance(np.zeros((1, 3)))
     try:
         world.check_start()
     except InputError as error:

@@ -12,6 +12,7 @@ from PyQt5.QtWidgets import QButtonGroup, QCheckBox, QComboBox, QFrame, QLineEdi
 from crazysafe.drone.link.scan import VIRTUAL_PORTS, Scan, scan
 from crazysafe.gui.background import Background
 from crazysafe.gui.widgets import Text, button, column, holder, row
+from crazysafe.gui.wording import for_window
 from crazysafe.mission.schema import DroneEntry, Mission
 from crazysafe.runs.remote.messages import Launch, Vehicle
 
@@ -45,7 +46,9 @@ class VehiclePanel(QFrame):
             choice.setCheckable(True)
             group.addButton(choice)
         self.keyboard, self.filter = QCheckBox("Fly by keyboard"), QCheckBox("Safety filter")
-        self.filter.setToolTip("It can be turned off in a dry run only")
+        self.filter.setToolTip(
+            "It can be turned off in a dry run only, and is on again for the next mission"
+        )
         self.filter.setChecked(True)
         self.uri, self.address = QComboBox(), QLineEdit("E7E7E7E7E7")
         self.uri.setEditable(True)
@@ -62,10 +65,13 @@ class VehiclePanel(QFrame):
     def vehicle(self) -> Vehicle:
         return next((key for key, each in self.choices.items() if each.isChecked()), "simulator")
 
+    @property
+    def is_filtered(self) -> bool:
+        return self.filter.isChecked() or self.vehicle != "simulator"
+
     def request(self, mission: BaseModel, log: Path) -> Launch:
         uri = self.uri.currentText().strip() if self._asks_for_uri else ""
-        filtered = self.filter.isChecked() or self.vehicle != "simulator"
-        return Launch(mission, log, self.vehicle, uri, filtered, self.keyboard.isChecked())
+        return Launch(mission, log, self.vehicle, uri, self.is_filtered, self.keyboard.isChecked())
 
     def set_ready(self, ready: bool) -> None:
         self._ready = ready
@@ -103,7 +109,7 @@ class VehiclePanel(QFrame):
     def _on_choice(self) -> None:
         self._radio.setVisible(self._asks_for_uri)
         self.filter.setEnabled(self.vehicle == "simulator")
-        self.filter.setChecked(self.filter.isChecked() or self.vehicle != "simulator")
+        self.filter.setChecked(self.is_filtered)
         self.note.say(*self._advice())
         self._update_launch()
 
@@ -128,7 +134,8 @@ class VehiclePanel(QFrame):
             self.uri.addItems(found.uris)
             self.note.say(f"Found {len(found.uris)}.", "ok")
         else:
-            self.note.say(" ".join(["No drone was found:", *found.problems]).rstrip(":"), "warning")
+            words = ["No drone was found:", *map(for_window, found.problems)]
+            self.note.say(" ".join(words).rstrip(":"), "warning")
 
     def _lay_out(self) -> None:
         self.address.setFixedWidth(110)

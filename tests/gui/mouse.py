@@ -1,0 +1,74 @@
+"""The mouse and the keys in the editor's scene. Events enter at the window, as the system's do."""
+
+import numpy as np
+from PyQt5.QtCore import QPoint, Qt
+from PyQt5.QtTest import QTest
+from PyQt5.QtWidgets import QApplication
+
+from crazysafe.gui.editing.panes import panes
+
+NONE, SHIFT, CTRL = Qt.NoModifier, Qt.ShiftModifier, Qt.ControlModifier
+
+
+class Mouse:
+    """`pane` is 0 for the 3D view and the view from above, and 1 for that from the side."""
+
+    def __init__(self, window, pane=0):
+        self._window, self._view, self.pane = window, window.launcher.view, pane
+        window.activateWindow()
+        assert QTest.qWaitForWindowActive(window, 60_000)
+
+    def at(self, point):
+        return self._pane().project(point)
+
+    def grip(self, action):
+        return next(g.pixel for g in self._view.hand.grips(self._pane()).all if g.action == action)
+
+    def move(self, pixel, keys=NONE):
+        self._send(QTest.MouseMove, pixel, keys, Qt.NoButton)
+
+    def press(self, pixel, keys=NONE, button=Qt.LeftButton):
+        self.move(pixel, keys)
+        self._send(QTest.MousePress, pixel, keys, button)
+
+    def release(self, pixel, keys=NONE, button=Qt.LeftButton):
+        self._send(QTest.MouseRelease, pixel, keys, button)
+
+    def click(self, pixel, button=Qt.LeftButton):
+        self.press(pixel, button=button)
+        self.release(pixel, button=button)
+
+    def double_click(self, pixel):
+        self._send(QTest.MouseDClick, pixel, NONE, Qt.LeftButton)
+
+    def pull(self, start, end, keys=NONE):
+        """A drag that has not ended yet."""
+        self.press(start, keys)
+        for pixel in np.linspace(start, end, 4)[1:]:
+            self.move(pixel, keys)
+
+    def drag(self, start, end, keys=NONE):
+        self.pull(start, end, keys)
+        self.release(end, keys)
+
+    def key(self, key, keys=NONE):
+        QTest.keyClick(self._window.windowHandle(), key, keys)
+
+    def type(self, text):
+        for letter in text:
+            self.key(letter)
+
+    def seen(self, pixel):
+        """The colour on the screen."""
+        QApplication.processEvents()
+        return self._window.grab().toImage().pixelColor(self._in_window(pixel))
+
+    def _pane(self):
+        self._view.front.grab()  # the camera is aimed as it draws
+        return panes(self._view.front)[self.pane]
+
+    def _in_window(self, pixel):
+        return self._view.front.mapTo(self._window, QPoint(*np.round(pixel).astype(int).tolist()))
+
+    def _send(self, action, pixel, keys, button):
+        QTest.mouseEvent(action, self._window.windowHandle(), button, keys, self._in_window(pixel))
