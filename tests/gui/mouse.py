@@ -1,7 +1,8 @@
 """The mouse and the keys in the editor's scene. Events enter at the window, as the system's do."""
 
 import numpy as np
-from PyQt5.QtCore import QPoint, Qt
+from PyQt5.QtCore import QEvent, QPoint, Qt
+from PyQt5.QtGui import QMouseEvent
 from PyQt5.QtTest import QTest
 from PyQt5.QtWidgets import QApplication
 
@@ -25,21 +26,26 @@ class Mouse:
         return next(g.pixel for g in self._view.hand.grips(self._pane()).all if g.action == action)
 
     def move(self, pixel, keys=NONE):
-        self._send(QTest.MouseMove, pixel, keys, Qt.NoButton)
+        """QTest's own move cannot hold a key."""
+        here, held = self._in_window(pixel), QApplication.mouseButtons()
+        there = self._window.mapToGlobal(here)
+        event = QMouseEvent(QEvent.MouseMove, here, here, there, Qt.NoButton, held, keys)
+        QApplication.sendEvent(self._window.windowHandle(), event)
+        QApplication.processEvents()
 
     def press(self, pixel, keys=NONE, button=Qt.LeftButton):
         self.move(pixel, keys)
-        self._send(QTest.MousePress, pixel, keys, button)
+        self._send(QTest.mousePress, pixel, keys, button)
 
     def release(self, pixel, keys=NONE, button=Qt.LeftButton):
-        self._send(QTest.MouseRelease, pixel, keys, button)
+        self._send(QTest.mouseRelease, pixel, keys, button)
 
     def click(self, pixel, button=Qt.LeftButton):
         self.press(pixel, button=button)
         self.release(pixel, button=button)
 
     def double_click(self, pixel):
-        self._send(QTest.MouseDClick, pixel, NONE, Qt.LeftButton)
+        self._send(QTest.mouseDClick, pixel, NONE, Qt.LeftButton)
 
     def pull(self, start, end, keys=NONE):
         """A drag that has not ended yet."""
@@ -71,4 +77,4 @@ class Mouse:
         return self._view.front.mapTo(self._window, QPoint(*np.round(pixel).astype(int).tolist()))
 
     def _send(self, action, pixel, keys, button):
-        QTest.mouseEvent(action, self._window.windowHandle(), button, keys, self._in_window(pixel))
+        action(self._window.windowHandle(), button, keys, self._in_window(pixel))

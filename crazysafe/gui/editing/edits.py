@@ -21,7 +21,7 @@ from crazysafe.mission.schema import MAX_STATIONS, Mission, ObstacleEntry
 
 _REACH = 100.0  # m, as far as a mission's coordinates go
 _BESIDE = 0.8  # m
-_CORNERS = (1, 1), (-1, -1), (1, -1), (-1, 1)
+_CORNERS = (-1, 1), (1, -1), (1, 1), (-1, -1)
 _STATION_AWAY, _STATION_HEIGHT = 1.5, 2.0  # m
 
 

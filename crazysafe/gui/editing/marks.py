@@ -40,7 +40,7 @@ def paint_grips(
         if len(grips.all) > _MOST_MARKED and not (is_hot or is_selected or is_wrong):
             continue
         if grip.action != "move":
-            paint_button(painter, grip.pixel, grip.action, is_hot)
+            _button(painter, grip.pixel, grip.action, is_hot)
             continue
         kind = grip.handle.kind
         colour = {"station": STATION, "obstacle": theme.OBSTACLE, "stop": theme.OBSTACLE}.get(kind)
@@ -53,13 +53,12 @@ def paint_grips(
             painter, grip.pixel, 6, colour, theme.WINDOW, is_square=kind in ("obstacle", "station")
         )
     told = hover.handle if hover and hover.action == "move" else selection
-    for grip in grips.all:
-        if grip[:2] == ("move", told) and pane.shows(grip.point):
-            colour = theme.BAD if told in sketch.faults else theme.TEXT
-            paint_tag(painter, pane, grip.pixel, _readout(sketch, grip.handle), colour)
+    if told and told in sketch.places and not pane.is_side:
+        colour = theme.BAD if told in sketch.faults else theme.TEXT
+        paint_tag(painter, pane, pane.rect.topLeft(), _readout(sketch, told), colour)
 
 
-def paint_button(painter: QPainter, pixel: Array, action: str, is_hot: bool) -> None:
+def _button(painter: QPainter, pixel: Array, action: str, is_hot: bool) -> None:
     edge = theme.MUTED if action == "insert" and not is_hot else theme.ACCENT
     is_solid = is_hot or action == "turn"
     _disc(painter, pixel, 9 if action == "lift" else 7, edge if is_solid else theme.PANEL, edge)
@@ -68,28 +67,23 @@ def paint_button(painter: QPainter, pixel: Array, action: str, is_hot: bool) -> 
         painter.drawLine(QLineF(*line).translated(*pixel))
 
 
-def paint_leg(painter: QPainter, start: Array, end: Array) -> None:
+def _dashed(painter: QPainter, start: Array, end: Array) -> None:
     if np.isfinite([start, end]).all():
         painter.setPen(_pen(theme.ACCENT, 1.4, Qt.PenStyle.DashLine))
         painter.drawLine(QLineF(*start, *end))
 
 
-def paint_tag(
-    painter: QPainter, pane: Pane, pixel: Array, text: str, colour: str, below: float = 17
-) -> None:
+def paint_tag(painter: QPainter, pane: Pane, corner: QPointF, text: str, colour: str) -> None:
     """On a plate of its own, so that it can be read in front of anything."""
-    centred, room = int(Qt.AlignmentFlag.AlignCenter), pane.rect.adjusted(2, 2, -2, -2)
-    box = QRectF(painter.fontMetrics().boundingRect(0, 0, 0, 0, centred, text))
-    box.adjust(-7, -3, 7, 3)
-    top = pixel[1] + below
-    top = top if top + box.height() < room.bottom() else pixel[1] - 2 * below - box.height()
-    left = max(min(pixel[0] - box.width() / 2, room.right() - box.width()), room.left())
-    box.moveTo(round(left) + 0.5, round(max(top, room.top())) + 0.5)
+    left, room = int(Qt.AlignmentFlag.AlignLeft), pane.rect.adjusted(4, 2, -4, -2)
+    box = QRectF(painter.fontMetrics().boundingRect(0, 0, 0, 0, left, text)).adjusted(-7, -3, 7, 3)
+    x, y = max(min(corner.x(), room.right() - box.width()), room.left()), max(corner.y(), room.top())
+    box.moveTo(round(x) + 0.5, round(y) + 0.5)
     painter.setPen(_pen(theme.EDGE, 1))
     painter.setBrush(_colour(theme.translucent(theme.WINDOW, 0.9)))
     painter.drawRoundedRect(box, 5, 5)
     painter.setPen(_colour(colour))
-    painter.drawText(box, centred, text)
+    painter.drawText(box.translated(7, 3), left, text)
 
 
 def _readout(sketch: Sketch, handle: Handle) -> str:
@@ -104,7 +98,7 @@ def _readout(sketch: Sketch, handle: Handle) -> str:
 def _plumb(painter: QPainter, pane: Pane, point: Array, floor: float) -> None:
     top, foot = pane.project([point, (*point[:2], floor)])
     if np.isfinite(foot).all():
-        paint_leg(painter, top, foot)
+        _dashed(painter, top, foot)
         _disc(painter, foot, 2.5, theme.ACCENT)
 
 

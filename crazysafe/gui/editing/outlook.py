@@ -120,9 +120,9 @@ def _verdict(summary: dict[str, Any]) -> tuple[str, str]:
         cause = summary["aborted"] or "the goal is not reached"
         return f"it ends early: {for_window(cause)}", "warning"
     who = "all reach their goals" if len(summary.get("drones", ())) > 1 else "reaches the goal"
-    words = f"{who}, takes {summary['duration_s']:.0f} s"
+    words = f"{who}  ·  {summary['duration_s']:.0f} s"
     if np.isfinite(clearance := summary["min_clearance_m"]):
-        words += f", passes within {100 * clearance:.0f} cm"
+        words += f"  ·  closest approach {100 * clearance:.0f} cm"
     return (
-        (words, "ok") if summary["contact"] is False else (f"{words}; contact unknown", "warning")
+        (words, "ok") if summary["contact"] is False else (f"{words}  ·  contact unknown", "warning")
     )

@@ -139,6 +139,8 @@ class MissionEditor(QWidget):
         obstacles = row(heading("Obstacles"), None, self.add_obstacle, self.remove_obstacle)
         route = row(heading("Route"), self.drone, None, self.add_waypoint, self.remove_waypoint)
         stations = row(heading("Base stations"), None, self.add_station, self.remove_station)
+        for header in (route, stations):
+            header.setContentsMargins(0, 6, 0, 0)
         parts = (
             *(obstacles, self.obstacles),
             *(route, self.route, self._route_note, self._own_keys),

@@ -4,7 +4,7 @@ from itertools import count
 from pathlib import Path
 
 import numpy as np
-from PyQt5.QtCore import QSettings, pyqtSignal
+from PyQt5.QtCore import QPointF, QSettings, pyqtSignal
 from PyQt5.QtGui import QPainter
 from PyQt5.QtWidgets import QProgressBar, QWidget
 
@@ -141,7 +141,7 @@ class Importer(QWidget):
             middles = pane.project(bounds.segments[heights == heights.max()].mean(axis=1))
             if pane.unseen != 2 and np.isfinite(middles).all():
                 pixel, text = middles[middles[:, 0].argmax()], f"{heights.max():.3g} m high"
-                paint_tag(painter, pane, pixel + np.array([48, -11]), text, theme.TEXT, 0)
+                paint_tag(painter, pane, QPointF(pixel[0] + 8, pixel[1] - 11), text, theme.TEXT)
 
     def _enter(self, step: str) -> None:
         self.form.setEnabled(self._raw is not None and step != "fitting")
@@ -214,7 +214,7 @@ def _findings(model: Model) -> str:
         {
             "proved": f"The barrier encloses everything {within}.",
             "sampled": f"The barrier encloses every point tried {within}, without a proof.",
-            "failed": f"The barrier misses {audit.exposed:.2%} of points {within}. Do not fly it.",
+            "failed": f"Do not fly it: {audit.exposed:.2%} of the points {within} are exposed.",
         }[audit.verdict]
     ]
     if audit.mean_loss is not None and audit.worst_loss is not None:
