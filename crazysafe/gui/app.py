@@ -15,6 +15,7 @@ from PyQt5.QtWidgets import QApplication
 
 from crazysafe.errors import CrazysafeError
 from crazysafe.gui.background import plain_message
+from crazysafe.gui.launcher.preview import forget_models
 from crazysafe.gui.theme import apply_theme
 from crazysafe.gui.window import Window
 from crazysafe.mission.files import find_mission
@@ -51,6 +52,7 @@ def dispose(window: Window) -> None:
     QApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
     for part in parts:  # PyQt keeps the lambdas that refer to these
         part.__dict__.clear()
+    forget_models()
     gc.collect()
     gc.unfreeze()
 

@@ -21,7 +21,7 @@ QMenuBar {{ background: transparent; padding: 2px 6px 0; }}
 QMenuBar::item {{ padding: 3px 9px; border-radius: 4px; }}
 QMenuBar::item:selected, QMenu::item:selected {{ background: #1c3f69; }}
 QMenu {{ background: {theme.RAISED}; border: 1px solid {theme.EDGE}; padding: 4px; }}
-QMenu::item {{ padding: 5px 18px 5px 12px; border-radius: 4px; }}
+QMenu::item {{ padding: 5px 28px 5px 12px; border-radius: 4px; }}
 QMenu::item:disabled {{ color: {theme.FAINT}; }}
 QMenu::separator {{ height: 1px; background: {theme.EDGE}; margin: 4px 6px; }}
 """
@@ -34,6 +34,7 @@ _KEYS = {
     "Delete": "Remove it",
     "Esc": "Take back the drag, or select nothing",
     "Drag, Ctrl-drag, scroll": "Turn, move and zoom the view",
+    "In a replay, Space": "Play or pause",
     "In flight, Space": "Land",
     "In flight, Esc": "Stop the motors: the drone falls",
 }
@@ -52,9 +53,7 @@ class Menus(QMenuBar):
         self._add(menu, "&Mouse and keys", lambda: dialogs.list_keys(window, _KEYS), "F1")
         for menu in self.findChildren(QMenu):
             menu.aboutToShow.connect(self.refresh)
-        for signal in (launcher.draft.changed, launcher.draft.selected, launcher.draft.stepped):
-            signal.connect(self.refresh)
-        launcher.view.sketched.connect(self.refresh)
+        launcher.draft.selected.connect(self.refresh)
 
     def refresh(self) -> None:
         history, is_live = self._launcher.draft.history, bool(self._dashboard.live.process)
@@ -76,7 +75,7 @@ class Menus(QMenuBar):
         self._add(menu, "Save &as…", document.save_as, "Ctrl+Shift+S", self._is_editing)
         self._add(
             menu,
-            "Re&load from the file",
+            "Re&load",
             lambda: window.open(document.path),
             "F5",
             lambda: self._is_editing() and document.source,
@@ -87,7 +86,7 @@ class Menus(QMenuBar):
         self._add(
             menu,
             "Save &report…",
-            lambda: self._dashboard.save_report(),
+            self._dashboard.save_report,
             "Ctrl+E",
             lambda: self._is_on(self._dashboard),
         )
@@ -130,14 +129,9 @@ class Menus(QMenuBar):
         keys: str = "",
         condition: Callable[[], object] = lambda: True,
     ) -> QAction:
-        def trigger() -> None:
-            self.refresh()  # in case that a run has begun unseen
-            if action.isEnabled():
-                act()
-
         action: QAction = menu.addAction(text)
         action.setShortcuts(QKeySequence.listFromString(keys) if keys else [])
-        action.triggered.connect(trigger)
+        action.triggered.connect(lambda: act())
         self._conditions[action] = condition
         return action
 

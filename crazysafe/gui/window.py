@@ -56,6 +56,7 @@ class Window(QWidget):
 
     def quit(self) -> None:
         """Close without a question, as a signal asks. A drone in flight lands first."""
+        self.launcher.view.hand.let_go(keep=False)
         self.launcher.draft.history.setClean()
         self.close()
 
@@ -115,10 +116,14 @@ class Window(QWidget):
         self._show_launcher()
 
     def _launch(self, launch: Launch, name: str, scenery: Scenery) -> None:
-        self.banner.hide()
         self.dashboard.launch(launch, name, scenery)
-        self.launcher.library.used.note_log(launch.log)
+        self._on_launch()
+
+    def _on_launch(self) -> None:
+        self.banner.hide()
+        self.launcher.library.used.note_log(self.dashboard.live.process.launch.log)
         self.pages.setCurrentWidget(self.dashboard)
+        self._refresh()
 
     def _refresh(self) -> None:
         self.menus.refresh()
@@ -152,6 +157,7 @@ class Window(QWidget):
         launcher.launched.connect(self._launch)
         importer.added.connect(self._add_model)
         dashboard.opened.connect(self._on_replay)
+        dashboard.relaunched.connect(self._on_launch)
         launcher.document.saved.connect(self.banner.hide)
         for source in (self.pages.currentChanged, launcher.view.sketched, launcher.draft.stepped):
             source.connect(self._refresh)

@@ -1,8 +1,8 @@
-"""Messages that were written for the command line, put in the terms of the window."""
+"""Messages on files and meshes, which were written for the command line, in the window's terms."""
 
 import re
 
-from crazysafe.drone.checklist import WAIVER
+from crazysafe.gui.dashboard.wording import for_the_window
 
 _IN_THE_WINDOW = {
     r"check --units, --up and --height, or use --crop": "check Units, Up axis and Height",
@@ -12,16 +12,15 @@ _IN_THE_WINDOW = {
     r"--(?:units|up) (\w+) is used instead": r"your choice, \1, is used instead",
     r"add --up y if": "choose Y as the Up axis if",
     r"choose them with --columns.*": "name them x, y and z in the file's first line",
-    r"[Ff]it it again with --radius ([\d.]*\d)": r"import its mesh again, with a radius of \1 m",
     r"`crazysafe fit` makes one from a mesh": "“Import a mesh” makes one",
-    r"`crazysafe scan`": "Scan",
-    re.escape(WAIVER): "",
+    r" or where --log put it": "",
 }
 _CLAUSE_WITH_FLAG = re.compile(r"[;,] (?:[^;,]*? )?--[a-z][^;]*")
 
 
 def for_window(message: str) -> str:
     """Advice that takes a flag names the field that does the same, or else is left out."""
+    message = for_the_window(message)
     for pattern, instead in _IN_THE_WINDOW.items():
         message = re.sub(pattern, instead, message)
     return _CLAUSE_WITH_FLAG.sub("", message).strip()

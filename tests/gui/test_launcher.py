@@ -10,6 +10,7 @@ import crazysafe
 from crazysafe.files import shipped
 from crazysafe.gui import dialogs
 from crazysafe.gui.launcher.preview import preview
+from crazysafe.gui.wording import for_window
 from crazysafe.mission.files import load_mission, shipped_missions
 from tests.gui.user import write_mission
 
@@ -161,3 +162,67 @@ def test_the_preview_has_a_path_and_a_trajectory():
     assert not wand.problem and wand.scenery.box[1, 0] > 1.5
     line = preview(load_mission(Path(__file__).parents[1] / "moving1" / "mission.yaml"))
     assert line.scenery.stage.routes[""][-1] == pytest.approx([0.5, 0, 0.4])
+
+
+def test_the_filter_is_on_again_for_the_next_mission(user):
+    panel = user.start().launcher.panel
+    user.open("chair-legs")
+    user.click(panel.filter)
+    assert not panel.request(user.launcher.mission, Path("log.csv")).filtered
+    user.open("chair-diagonal")
+    assert panel.filter.isChecked() and panel.is_filtered
+
+
+def test_the_import_remembers_the_up_axis(user):
+    for name in ("a.obj", "b.obj", "c.stl", "d.glb"):
+        trimesh.creation.box([0.1, 0.4, 0.2]).export(name)
+    user.start().open("a.obj")
+    up = user.importer.form.up
+    assert up.currentData() == "z"
+    user.bot.keyClick(up, Qt.Key_Down)
+    user.start().open("b.obj")
+    assert user.importer.size_line.text().endswith("0.4 m high")
+    user.window.open(Path("c.stl"))
+    user.settle()
+    user.bot.keyClick(user.importer.form.up, Qt.Key_Up)
+    for name, height in [("a.obj", "0.4"), ("c.stl", "0.2"), ("d.glb", "0.4")]:
+        user.window.open(Path(name))
+        user.settle()
+        assert user.importer.size_line.text().endswith(f"{height} m high")
+
+
+def test_no_message_on_a_mesh_names_a_flag(user):
+    trimesh.creation.box([60, 240, 80]).export("huge.obj")
+    trimesh.creation.box([1, 1, 1]).apply_translation([500, 0, 0]).export("far--off.obj")
+    importer, told = user.start().importer, []
+    for name, act in [
+        ("huge.obj", lambda: importer.form.units.setCurrentText("metres")),
+        ("far--off.obj", lambda: user.click(importer.form.on_floor)),
+    ]:
+        user.window.open(Path(name))
+        user.settle()
+        act()
+        told.append(importer.details.text())
+    assert "check Units, Up axis and Height" in told[0] and "Stand it on the floor" in told[1]
+    assert "--" not in "".join(told)
+    assert for_window("a--b.obj: it is coarse; raise --samples, or use --recipe distance") == (
+        "a--b.obj: it is coarse"
+    )
+
+
+def test_recent_logs_are_those_of_the_folder_and_those_that_were_opened(user):
+    rows = "t,x,y,z\n0,0,0,1\n1,1,0,1\n"
+    Path("logs/hop-20240102-030405_files").mkdir(parents=True)
+    for name in ("logs/hop-20240102-030405.csv", "logs/figure8.csv", "elsewhere.csv", "gone.csv"):
+        Path(name).write_text(rows)
+    user.start().open("gone.csv")
+    user.window.open(Path("elsewhere.csv"))
+    user.settle()
+    Path("gone.csv").unlink()
+    listing = user.start().launcher.library.logs
+    assert [each.name for each in listing.paths][:2] == ["elsewhere.csv", "hop-20240102-030405.csv"]
+    assert names(listing)[1].startswith("hop  02 ") and "figure8" not in names(listing)
+    spot = listing.visualItemRect(listing.item(1)).center()
+    user.bot.mouseClick(listing.viewport(), Qt.LeftButton, pos=spot)
+    assert user.wait_for_replay().path.name == "hop-20240102-030405.csv"
+    assert user.dashboard.isVisible()

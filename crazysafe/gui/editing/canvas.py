@@ -21,7 +21,7 @@ from crazysafe.gui.editing.picture import edit_layer, hint, scenery_of
 from crazysafe.gui.editing.sketch import Sketch, sketch
 from crazysafe.gui.scene.figure import Figure
 from crazysafe.gui.scene.scenery import Scenery
-from crazysafe.gui.scene.view import SceneView
+from crazysafe.gui.scene.view import Layer, SceneView
 from crazysafe.gui.widgets import Name, button, row
 
 _NUDGES: dict[int, tuple[int, int, int]] = {
@@ -42,7 +42,7 @@ class Canvas(SceneView):
         super().__init__()
         self._draft, self._holds_still = draft, False
         self._loaded: Scenery | None = None
-        self._framed = np.zeros((2, 3))
+        self._box = self._framed = np.zeros((2, 3))
         self.hand, self.hint = Hand(self, draft), Name(style="small")
         self.adding = button("Add points", lambda: None, "quiet")
         self.adding.setCheckable(True)
@@ -68,12 +68,12 @@ class Canvas(SceneView):
         self.legend.list({})
         self.redraw()
 
-    def take(self, loaded: Scenery) -> None:
+    def take(self, loaded: Scenery, arm: Layer | None) -> None:
         """The mission with all its files read and its shadows cast. Later edits build on it."""
         is_first, self._loaded = self._loaded is None, loaded
         self.redraw(is_first)
-        if loaded.stage.arm:
-            self.show_layer("robot", Figure(loaded.stage).parked())
+        if arm is not None:
+            self.show_layer("robot", arm)
 
     def redraw(self, is_first: bool = False) -> None:
         drawn = self._loaded and sketch(self._draft.mission, self._loaded.stage)
@@ -84,8 +84,8 @@ class Canvas(SceneView):
                 self.show_layer("scenery", scenery.layer)
             else:
                 self._holds_still = not (is_first or self._needs_framing(drawn, scenery))
+                self._box = scenery.box
                 self.show_scenery(scenery, keep_camera=not is_first)
-                self._framed = self._framed if self._holds_still else scenery.box
                 self._holds_still = False
             if drawn.stage.drone:
                 self.show_layer("robot", Figure(drawn.stage).parked())
@@ -95,9 +95,8 @@ class Canvas(SceneView):
     def keyPressEvent(self, event: QKeyEvent | None) -> None:
         draft, handle = self._draft, self._draft.selection
         if event.key() == Qt.Key.Key_Escape:
-            if self.adding.isChecked():
+            if not self.hand.let_go(keep=False):
                 self.adding.setChecked(False)
-            elif not self.hand.let_go(keep=False):
                 draft.select(None)
         elif event.key() in _NUDGES and handle and self.sketch and not draft.is_dragged:
             step = 0.1 if event.modifiers() & Qt.KeyboardModifier.ShiftModifier else 0.01
@@ -107,6 +106,7 @@ class Canvas(SceneView):
 
     def _fit(self) -> None:
         if not self._holds_still:
+            self._framed = self._box
             super()._fit()
 
     def _needs_framing(self, drawn: Sketch, scenery: Scenery) -> bool:

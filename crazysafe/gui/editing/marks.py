@@ -77,7 +77,10 @@ def paint_tag(painter: QPainter, pane: Pane, corner: QPointF, text: str, colour:
     """On a plate of its own, so that it can be read in front of anything."""
     left, room = int(Qt.AlignmentFlag.AlignLeft), pane.rect.adjusted(4, 2, -4, -2)
     box = QRectF(painter.fontMetrics().boundingRect(0, 0, 0, 0, left, text)).adjusted(-7, -3, 7, 3)
-    x, y = max(min(corner.x(), room.right() - box.width()), room.left()), max(corner.y(), room.top())
+    x, y = (
+        max(min(corner.x(), room.right() - box.width()), room.left()),
+        max(corner.y(), room.top()),
+    )
     box.moveTo(round(x) + 0.5, round(y) + 0.5)
     painter.setPen(_pen(theme.EDGE, 1))
     painter.setBrush(_colour(theme.translucent(theme.WINDOW, 0.9)))

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 from PyQt5.QtCore import QTimer
-from PyQt5.QtWidgets import QWidget
+from PyQt5.QtWidgets import QSizePolicy, QWidget
 
 from crazysafe.gui import theme
 from crazysafe.gui.scene.drawables import Drawable, Lines, Points, joined, owned
@@ -35,6 +35,7 @@ class Outlook(QWidget):
         self._pause.setSingleShot(True)
         self._pause.timeout.connect(self._ask)
         self._poll.timeout.connect(self._look)
+        self._legend.setSizePolicy(QSizePolicy.Fixed, QSizePolicy.Fixed)
         self.setLayout(row((self.line, 1), self._legend, margin=4))
         self.setFixedHeight(26)
 
@@ -75,7 +76,7 @@ class Outlook(QWidget):
             self._say(f"No path to show: {for_window(answer)}", "warning")
             return
         self.forecast, filtered = answer, self._asked[1]
-        layer, legend = _drawn(answer)
+        layer, legend = _drawn(answer, theme.PATH if filtered else theme.UNFILTERED)
         self._scene.show_layer("forecast", layer)
         self._legend.list(legend)
         words, tone = _verdict(answer.summary)
@@ -89,10 +90,12 @@ class Outlook(QWidget):
         self.line.setToolTip(words and tip(words))
 
 
-def _drawn(forecast: Forecast) -> tuple[dict[str, Drawable], dict[str, tuple[str, str]]]:
-    colours = theme.colours_of(list(forecast.courses), theme.PATH)
+def _drawn(
+    forecast: Forecast, alone: str
+) -> tuple[dict[str, Drawable], dict[str, tuple[str, str]]]:
+    colours = theme.colours_of(list(forecast.courses), alone)
     layer, is_alone = dict[str, Drawable](), len(colours) == 1
-    legend = {"path": ("━", theme.PATH) if is_alone else ("─", theme.TEXT)}
+    legend = {"path": ("━", alone) if is_alone else ("─", theme.TEXT)}
     for name, (positions, acting, touching) in forecast.courses.items():
         step = 1 + len(positions) * len(colours) // _MOST_POINTS
         segments, acts, colour = joined(positions[::step]), acting[::step][1:], colours[name]
@@ -124,5 +127,7 @@ def _verdict(summary: dict[str, Any]) -> tuple[str, str]:
     if np.isfinite(clearance := summary["min_clearance_m"]):
         words += f"  ·  closest approach {100 * clearance:.0f} cm"
     return (
-        (words, "ok") if summary["contact"] is False else (f"{words}  ·  contact unknown", "warning")
+        (words, "ok")
+        if summary["contact"] is False
+        else (f"{words}  ·  contact unknown", "warning")
     )

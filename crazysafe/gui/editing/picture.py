@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from crazysafe.gui import theme
+from crazysafe.gui.editing import edits
 from crazysafe.gui.editing.handles import AnyMission, Handle, stops
 from crazysafe.gui.editing.marks import STATION
 from crazysafe.gui.editing.sketch import Sketch
@@ -37,7 +38,12 @@ def scenery_of(sketch: Sketch, loaded: Scenery) -> Scenery:
 def edit_layer(sketch: Sketch, drone: int) -> dict[str, Drawable]:
     """Among several routes, the one that is being edited."""
     names = sketch.stage.names
-    return highlighted_route(sketch.stage, names[drone]) if len(names) > 1 else {}
+    layer = highlighted_route(sketch.stage, names[drone]) if len(names) > 1 else {}
+    dashed = dashes(sketch.stage.routes[names[drone]])  # a solid line is a simulated path
+    return {
+        key: replace(each, segments=dashed) if isinstance(each, Lines) else each
+        for key, each in layer.items()
+    }
 
 
 def hint(mission: AnyMission, selection: Handle | None, can_add: bool, is_adding: bool) -> str:
@@ -47,7 +53,11 @@ def hint(mission: AnyMission, selection: Handle | None, can_add: bool, is_adding
         parts = ["Drag a point or an obstacle", *["Double-click to add a point"] * can_add]
         parts.append("Drag elsewhere to look around")
     elif selection.kind != "obstacle":
-        parts = ["Drag to move", _LIFT, *["Delete removes it"] * (selection.kind != "goal")]
+        parts = [
+            "Drag to move",
+            _LIFT,
+            *["Delete removes it"] * edits.can_remove(mission, selection),
+        ]
     elif getattr(mission.obstacles[selection.row], "body", None):
         parts = ["This place is for simulation: in a real flight, motion capture says where it is"]
     else:

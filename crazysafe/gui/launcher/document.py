@@ -1,5 +1,6 @@
 """The file behind a draft: opening it, saving it, and asking before anything is lost."""
 
+import os
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
@@ -26,7 +27,7 @@ def _protection(path: Path) -> str | None:
         return "that folder has the missions that ship with crazysafe"
     if path.name == MISSION and path.with_name(ABOUT).exists():
         return "it is a log's record of what was flown"
-    return None
+    return "it is read-only" if path.exists() and not os.access(path, os.W_OK) else None
 
 
 class Document(QObject):

@@ -67,7 +67,7 @@ def set_quietly(field: Any, value: Any) -> None:
         elif isinstance(field, QLineEdit):
             if field.text().strip() != value:
                 field.setText(value)
-        elif abs(field.value() - value) > 1e-12:
+        elif abs(field.value() - value) > 1e-8:
             field.setValue(value)
 
 

@@ -142,14 +142,14 @@ class Launcher(QWidget):
     def _on_preview(self, made: Preview) -> None:
         if arm := made.scenery.stage.arm:
             if not self.view.sketch:
-                self.view.take(made.scenery)
+                self.view.take(made.scenery, made.arm)
             self.loader.run(lambda: with_barriers(arm, self.loader.progress), self._show)
         else:
             self._show(made)
 
     def _show(self, made: Preview) -> None:
         self._preview = made
-        self.view.take(made.scenery)
+        self.view.take(made.scenery, made.arm)
         self._tell(made.problem, "warning")
         self.panel.set_ready(True)
         self._simulate()

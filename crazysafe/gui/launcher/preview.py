@@ -6,8 +6,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from crazysafe.drone.positioning.shadows import cast_shadows
 from crazysafe.errors import InputError
+from crazysafe.gui.scene.figure import Figure
 from crazysafe.gui.scene.scenery import Scenery, build_scenery
+from crazysafe.gui.scene.view import Layer
 from crazysafe.logs.stage import Stage
 from crazysafe.mission.arm.loaded import LoadedArmMission
 from crazysafe.mission.arm.schema import ArmMission
@@ -26,17 +29,17 @@ class Preview(NamedTuple):
     scenery: Scenery
     problem: str = ""
     """What would stop a run."""
+    arm: Layer | None = None
+    """As it stands at its start."""
 
 
 def preview(mission: Mission | ArmMission) -> Preview:
     """Quick, except the first time that it meets a model."""
     checked(mission)
     if isinstance(mission, ArmMission):
-        return Preview(build_scenery(Stage.of_arm(ArmWorld.load(mission))))
+        return _of_arm(ArmWorld.load(mission))
     world = World.load(mission, model_at)
-    scenery = build_scenery(Stage.of_drone(world))
-    for prop in scenery.stage.props:  # so that the mouse does not wait for its search tree
-        prop.geometry.distance(np.zeros((1, 3)))
+    scenery = _searchable(Stage.of_drone(world))
     try:
         world.check_start()
     except InputError as error:
@@ -47,9 +50,26 @@ def preview(mission: Mission | ArmMission) -> Preview:
 def with_barriers(arm: LoadedArmMission, progress: Progress) -> Preview:
     """An arm's second preview. It fits the bunny if no earlier run has."""
     try:
-        return Preview(build_scenery(Stage.of_arm(ArmWorld.of(arm).prepared(progress))))
+        return _of_arm(ArmWorld.of(arm).prepared(progress))
     except InputError as error:
-        return Preview(build_scenery(Stage.of_arm(arm)), str(error))
+        return _of_arm(arm, str(error))
+
+
+def _of_arm(arm: LoadedArmMission, problem: str = "") -> Preview:
+    stage = Stage.of_arm(arm)
+    return Preview(_searchable(stage), problem, Figure(stage).parked())
+
+
+def _searchable(stage: Stage) -> Scenery:
+    """Build each obstacle's search tree here, so that the mouse does not wait for it."""
+    for prop in stage.props:
+        prop.geometry.distance(np.zeros((1, 3)))
+    return build_scenery(stage)
+
+
+def forget_models() -> None:
+    _model.cache_clear()
+    cast_shadows.cache_clear()
 
 
 def model_at(path: Path) -> Model:
