@@ -113,7 +113,7 @@ class _Patcher:
         for count, (index, entry) in enumerate(entries, 1):
             after = usual if index is None else [*gaps, closing][index]
             if "#" in after:
-                after = "," * (not after.lstrip().startswith(",")) + after
+                after = "," * (count < len(entries) and after.lstrip()[0] != ",") + after
             elif count == len(entries):
                 after = "" if "#" in closing else closing
             elif index == len(gaps):

@@ -53,8 +53,8 @@ def test_a_shipped_mission_is_never_overwritten(user, monkeypatch):
     assert load_mission("mine.yaml") == launcher.mission and not user.window.banner.isVisible()
 
 
-def test_a_floor_that_is_the_model_s_follows_it_and_is_saved_as_such(user, FLOORED):
-    FLOORED.save("room.npz")
+def test_a_floor_that_is_the_model_s_follows_it_and_is_saved_as_such(user):
+    shutil.copy(Path(__file__).parents[1] / "format2" / "model.npz", "room.npz")
     path = write_mission("lab.yaml", obstacles="[{model: room.npz}]", floor="model")
     launcher = user.start().launcher
     user.open(path)

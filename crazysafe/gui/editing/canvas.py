@@ -13,11 +13,11 @@ from PyQt5.QtWidgets import QMenu
 
 from crazysafe.gui.editing import edits
 from crazysafe.gui.editing.draft import Draft
-from crazysafe.gui.editing.grips import Grip
-from crazysafe.gui.editing.hand import Hand
 from crazysafe.gui.editing.handles import Handle, name_of
-from crazysafe.gui.editing.panes import panes
 from crazysafe.gui.editing.picture import edit_layer, hint, scenery_of
+from crazysafe.gui.editing.pointing.grips import Grip
+from crazysafe.gui.editing.pointing.hand import Hand
+from crazysafe.gui.editing.pointing.panes import panes
 from crazysafe.gui.editing.sketch import Sketch, sketch
 from crazysafe.gui.scene.figure import Figure
 from crazysafe.gui.scene.scenery import Scenery

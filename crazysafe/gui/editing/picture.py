@@ -7,7 +7,7 @@ import numpy as np
 from crazysafe.gui import theme
 from crazysafe.gui.editing import edits
 from crazysafe.gui.editing.handles import AnyMission, Handle, stops
-from crazysafe.gui.editing.marks import STATION
+from crazysafe.gui.editing.pointing.marks import STATION
 from crazysafe.gui.editing.sketch import Sketch
 from crazysafe.gui.scene.drawables import Drawable, Label, Lines, Points
 from crazysafe.gui.scene.scenery import Scenery, build_scenery, highlighted_route

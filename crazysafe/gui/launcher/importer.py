@@ -15,8 +15,9 @@ from crazysafe.geometry.pose import Pose
 from crazysafe.geometry.shape import Geometry
 from crazysafe.gui import dialogs, theme
 from crazysafe.gui.background import Background
-from crazysafe.gui.editing.marks import paint_tag
-from crazysafe.gui.editing.panes import Overlay, Pane
+from crazysafe.gui.editing.pointing.marks import paint_tag
+from crazysafe.gui.editing.pointing.overlay import Overlay
+from crazysafe.gui.editing.pointing.panes import Pane
 from crazysafe.gui.launcher.mesh_form import MeshForm
 from crazysafe.gui.launcher.preview import model_at
 from crazysafe.gui.scene.drawables import Label, Lines

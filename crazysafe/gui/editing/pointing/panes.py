@@ -3,14 +3,12 @@
 # PyQt declares that every getter may return None.
 # mypy: disable-error-code="union-attr"
 
-from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
-from PyQt5.QtCore import QEvent, QObject, QPointF, QRectF
-from PyQt5.QtGui import QPainter
+from PyQt5.QtCore import QPointF, QRectF
 from PyQt5.QtWidgets import QStackedWidget, QWidget
 
 from crazysafe.arrays import Array
@@ -94,29 +92,3 @@ def surfaces(scene: SceneView) -> dict[QWidget, Any]:
     stack = scene.findChild(QStackedWidget)
     views: list[Any] = [stack.widget(i) for i in range(stack.count())]
     return {view.viewport() if isinstance(view, View2D) else view: view for view in views}
-
-
-class Overlay(QObject):
-    """Paints over a scene, so that nothing in it can hide what is painted."""
-
-    def __init__(self, scene: SceneView, paint: Callable[[QPainter, Pane], None]) -> None:
-        super().__init__(scene)
-        self._views, self._paint = surfaces(scene), paint
-        for surface in self._views:
-            surface.installEventFilter(self)
-
-    def update(self) -> None:
-        for surface in self._views:
-            surface.update()
-
-    def eventFilter(self, watched: Any, event: Any) -> bool:
-        if event.type() != QEvent.Type.Paint:
-            return False
-        view = self._views[watched]
-        view.paintEvent(event)
-        with QPainter(watched) as painter:
-            painter.setRenderHint(QPainter.Antialiasing)
-            for pane in panes(view):
-                painter.setClipRect(pane.rect)
-                self._paint(painter, pane)
-        return True

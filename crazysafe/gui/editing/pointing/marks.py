@@ -6,9 +6,9 @@ from PyQt5.QtGui import QColor, QPainter, QPen, QPolygonF
 
 from crazysafe.arrays import Array
 from crazysafe.gui import theme
-from crazysafe.gui.editing.grips import Grip, Grips
 from crazysafe.gui.editing.handles import Handle, name_of
-from crazysafe.gui.editing.panes import Pane
+from crazysafe.gui.editing.pointing.grips import Grip, Grips
+from crazysafe.gui.editing.pointing.panes import Pane
 from crazysafe.gui.editing.sketch import Sketch
 from crazysafe.gui.wording import sentence
 

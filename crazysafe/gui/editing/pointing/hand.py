@@ -7,11 +7,13 @@ from PyQt5.QtCore import QEvent, QObject, QPoint, QPointF, Qt, pyqtSignal
 from PyQt5.QtGui import QPainter
 
 from crazysafe.arrays import Array
-from crazysafe.gui.editing import edits, marks
+from crazysafe.gui.editing import edits
 from crazysafe.gui.editing.draft import Draft
-from crazysafe.gui.editing.drag import Drag, pointed_at
-from crazysafe.gui.editing.grips import Grip, Grips
-from crazysafe.gui.editing.panes import Overlay, Pane, panes, surfaces
+from crazysafe.gui.editing.pointing import marks
+from crazysafe.gui.editing.pointing.drag import Drag, pointed_at
+from crazysafe.gui.editing.pointing.grips import Grip, Grips
+from crazysafe.gui.editing.pointing.overlay import Overlay
+from crazysafe.gui.editing.pointing.panes import Pane, panes, surfaces
 from crazysafe.gui.editing.sketch import Sketch
 from crazysafe.gui.scene.view import SceneView
 

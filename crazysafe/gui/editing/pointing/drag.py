@@ -8,9 +8,9 @@ import numpy as np
 from crazysafe.arrays import Array
 from crazysafe.geometry.pose import Pose
 from crazysafe.gui.editing import edits
-from crazysafe.gui.editing.grips import Grip
 from crazysafe.gui.editing.handles import name_of, places
-from crazysafe.gui.editing.panes import Pane
+from crazysafe.gui.editing.pointing.grips import Grip
+from crazysafe.gui.editing.pointing.panes import Pane
 
 _UP = np.array([0.0, 0.0, 1.0])
 _GRAZING = 0.06  # the sine of the angle below which a plane is seen edge-on

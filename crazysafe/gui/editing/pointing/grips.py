@@ -8,7 +8,7 @@ import numpy as np
 from crazysafe.arrays import Array
 from crazysafe.gui.editing import edits
 from crazysafe.gui.editing.handles import Handle, route
-from crazysafe.gui.editing.panes import Pane
+from crazysafe.gui.editing.pointing.panes import Pane
 from crazysafe.gui.editing.sketch import Sketch
 from crazysafe.logs.stage import Prop
 

@@ -1,0 +1,1 @@
+"""The mouse in the scene: what it points at, what it drags, and the marks that show this."""
