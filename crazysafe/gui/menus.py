@@ -131,7 +131,7 @@ class Menus(QMenuBar):
     ) -> QAction:
         action: QAction = menu.addAction(text)
         action.setShortcuts(QKeySequence.listFromString(keys) if keys else [])
-        action.triggered.connect(lambda: act())
+        action.triggered.connect(lambda: act())  # type: ignore[arg-type]
         self._conditions[action] = condition
         return action
 

@@ -14,6 +14,7 @@ from queue import SimpleQueue
 from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from crazysafe.arrays import Array
 from crazysafe.errors import CrazysafeError
@@ -32,9 +33,9 @@ class Course(NamedTuple):
     """One robot's, with a value for each tick."""
 
     positions: Array
-    acting: Array
+    acting: NDArray[np.bool_]
     """Whether the filter changed the command."""
-    touching: Array
+    touching: NDArray[np.bool_]
 
 
 class Forecast(NamedTuple):

@@ -76,7 +76,7 @@ class Canvas(SceneView):
             self.show_layer("robot", arm)
 
     def redraw(self, is_first: bool = False) -> None:
-        drawn = self._loaded and sketch(self._draft.mission, self._loaded.stage)
+        drawn = sketch(self._draft.mission, self._loaded.stage) if self._loaded else None
         self.hand.show(drawn)
         if drawn and self._loaded:
             scenery = scenery_of(drawn, self._loaded)
@@ -100,7 +100,7 @@ class Canvas(SceneView):
                 draft.select(None)
         elif event.key() in _NUDGES and handle and self.sketch and not draft.is_dragged:
             step = 0.1 if event.modifiers() & Qt.KeyboardModifier.ShiftModifier else 0.01
-            self._nudge(handle, step * np.array(_NUDGES[event.key()]))
+            self._nudge(handle, [step * each for each in _NUDGES[event.key()]])
         else:
             super().keyPressEvent(event)
 
@@ -115,7 +115,7 @@ class Canvas(SceneView):
         has_shrunk = 2 * np.ptp(scenery.box, axis=0).max() < np.ptp(self._framed, axis=0).max()
         return has_shrunk or not all(pane.shows(points).all() for pane in panes(self.front))
 
-    def _nudge(self, handle: Handle, way: Any) -> None:
+    def _nudge(self, handle: Handle, way: list[float]) -> None:
         """Along the axes that are nearest to the directions of the view."""
         angle = round(self.front.forward / (math.pi / 2)) * math.pi / 2
         cos, sin, (ahead, left, up) = round(math.cos(angle)), round(math.sin(angle)), way

@@ -55,12 +55,9 @@ def _world(mission: Mission, loaded: LoadedMission) -> World:
     models = {entry.model: obstacle.model for entry, obstacle in pairs}
     no_files = {"drones": (), "trajectory": None, "positioning": Positioning()}
     obstacles = World.load(mission.model_copy(update=no_files), models.__getitem__).obstacles
-    curves = [
-        curve and curve.starting_at(np.array(flier.start))
-        for curve, flier in zip(
-            (loaded.trajectory, *loaded.trajectories), (mission, *mission.drones), strict=True
-        )
-    ]
+    starts = [mission.start, *(each.start for each in mission.drones)]
+    known = zip((loaded.trajectory, *loaded.trajectories), starts, strict=True)
+    curves = [curve and curve.starting_at(np.array(start)) for curve, start in known]
     return World(mission, obstacles, (), curves[0], tuple(curves[1:]))
 
 

@@ -75,7 +75,7 @@ class Document(QObject):
         path = self._draft.mission and dialogs.file_to_save(
             self._page, "Save the mission", proposal
         )
-        return bool(path) and self._write(path.resolve())
+        return path is not None and self._write(path.resolve())
 
     def _write(self, path: Path) -> bool:
         mission = self._draft.mission

@@ -118,7 +118,7 @@ class Hand(QObject):
             self._draft.drag(self._drag.to(pixel, shift), self._drag.handle)
         elif not (event.buttons() or self._drag):
             pane = self._pane(surface, pixel)
-            self._set_hover(surface, pane and self._grip(pane, pixel))
+            self._set_hover(surface, self._grip(pane, pixel) if pane else None)
         return self._is_ours
 
     def _on_release(self, surface: Any, event: Any, pixel: Array) -> bool:

@@ -14,7 +14,7 @@ from crazysafe.gui.wording import sentence
 
 STATION = theme.SENSED
 _MOST_MARKED = 200  # beyond that, the scene's own dots do for the points that need no attention
-_GLYPHS = {
+_GLYPHS: dict[str, list[tuple[float, float, float, float]]] = {
     "insert": [(-3.5, 0, 3.5, 0), (0, -3.5, 0, 3.5)],
     "lift": [(0, -5, 0, 5), (-3, -2, 0, -5), (3, -2, 0, -5), (-3, 2, 0, 5), (3, 2, 0, 5)],
 }
@@ -99,7 +99,7 @@ def _readout(sketch: Sketch, handle: Handle) -> str:
 
 
 def _plumb(painter: QPainter, pane: Pane, point: Array, floor: float) -> None:
-    top, foot = pane.project([point, (*point[:2], floor)])
+    top, foot = pane.project(np.array([point, (*point[:2], floor)]))
     if np.isfinite(foot).all():
         _dashed(painter, top, foot)
         _disc(painter, foot, 2.5, theme.ACCENT)
@@ -112,7 +112,9 @@ def _disc(
         painter.setPen(_pen(edge or fill, 1.4))
         painter.setBrush(_colour(fill))
         corner = 2 if is_square else radius
-        painter.drawRoundedRect(QRectF(*at - radius, 2 * radius, 2 * radius), corner, corner)
+        painter.drawRoundedRect(
+            QRectF(at[0] - radius, at[1] - radius, 2 * radius, 2 * radius), corner, corner
+        )
 
 
 def _pen(colour: str, width: float, style: Qt.PenStyle = Qt.PenStyle.SolidLine) -> QPen:

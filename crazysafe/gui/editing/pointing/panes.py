@@ -38,7 +38,7 @@ class Pane:
         return image[..., :2] / np.where(image[..., 2:] > 1e-6, image[..., 2:], np.nan)
 
     def shows(self, points: ArrayLike) -> Array:
-        box = np.reshape(self.rect.getCoords(), (2, 2))
+        box = np.array(self.rect.getCoords(), dtype=float).reshape(2, 2)
         pixels = self.project(points)
         return np.asarray(((box[0] <= pixels) & (pixels <= box[1])).all(axis=-1))
 
@@ -59,12 +59,8 @@ class Pane:
     def scale(self, point: ArrayLike) -> float:
         """The metres in a pixel, at a point."""
         here = np.asarray(point, dtype=float)
-        pixel = self.project(here)
-        beside = (
-            self.hit(pixel + np.array([1.0, 0.0]), here, self.eye[:3])
-            if pixel[0] == pixel[0]
-            else None
-        )
+        pixel = self.project(here) + np.array([1.0, 0.0])
+        beside = self.hit(pixel, here, self.eye[:3]) if np.isfinite(pixel).all() else None
         return 0.0 if beside is None else float(np.linalg.norm(beside - here))
 
 
