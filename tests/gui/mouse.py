@@ -66,8 +66,13 @@ class Mouse:
 
     def seen(self, pixel):
         """The colour on the screen."""
+        window = self._window
         QApplication.processEvents()
-        return self._window.grab().toImage().pixelColor(self._in_window(pixel))
+        window.repaint()
+        QApplication.sync()
+        return (
+            window.screen().grabWindow(window.winId()).toImage().pixelColor(self._in_window(pixel))
+        )
 
     def _pane(self):
         self._view.front.grab()  # the camera is aimed as it draws

@@ -1,5 +1,6 @@
 """Editing with the mouse and the keys, in the 3D view and the flat ones."""
 
+import shutil
 from pathlib import Path
 
 import numpy as np
@@ -13,7 +14,7 @@ from crazysafe.mission.files import load_mission
 from tests.gui.mouse import CTRL, SHIFT, Mouse
 from tests.gui.user import write_mission
 
-STORED = Path(__file__).parents[1]
+STORED = Path(__file__).parents[1] / "drones1"
 START, GOAL = (0.9, 0.18, 0.24), (-0.9, 0.18, 0.24)
 
 
@@ -148,7 +149,7 @@ def test_what_is_typed_into_a_field_is_one_step(user):
 
 
 def test_any_drone_is_dragged_and_a_trajectory_goes_with_its_start(user):
-    launcher, mouse = editing(user, STORED / "drones1" / "mission.yaml")
+    launcher, mouse = editing(user, shutil.copytree(STORED, "stored") + "/mission.yaml")
     mouse.drag(mouse.at((0.5, -0.5, 0.4)), mouse.at((0.5, -0.2, 0.4)))
     assert launcher.editor.drone.currentText() == "nan"
     assert launcher.mission.drones[1].waypoints[0] == near((0.5, -0.2, 0.4))
@@ -174,6 +175,10 @@ def test_a_moving_obstacle_takes_its_path_along_and_its_stops_are_dragged(user):
 def test_the_shadows_go_while_they_are_not_known_and_a_point_in_one_is_red(user):
     stations = "{stations: [[1.5, 1.5, 2], [-1.5, -1.5, 2]]}"
     launcher, mouse = editing(user, write_mission("lab.yaml", positioning=stations))
+    wide = np.ptp(mouse.at([(0, 0, 0), (1, 0, 0)])[:, 0])
+    user.click(launcher.view.close_up)
+    assert np.ptp(mouse.at([(0, 0, 0), (1, 0, 0)])[:, 0]) > 2 * wide
+    user.click(launcher.view.close_up)
     drawn, goal = launcher.view.drawn, launcher.mission.waypoints[0]
     mouse.pull(mouse.at(goal), mouse.at((0, 0, 0.25)))  # under the seat
     assert "no light" in drawn and "base stations cannot see" in launcher.problem.text()
@@ -204,5 +209,5 @@ def test_an_arm_s_goal_is_dragged_and_saved(user):
 def test_the_margin_cannot_be_typed_beyond_what_a_file_may_say(user):
     launcher, _ = editing(user, write_mission("lab.yaml"))
     launcher.editor.margin.setValue(1)
-    user.click(launcher.save_button)
+    user.click(launcher.save)
     assert load_mission("lab.yaml").margin == 0.2

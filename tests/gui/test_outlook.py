@@ -38,10 +38,9 @@ def test_a_path_is_never_shown_for_another_mission_than_its_own(user):
     mouse.pull(mouse.at((-0.9, 0.18, 0.24)), mouse.at((0.6, 0.6, 0.24)))
     assert "forecast" not in drawn and not launcher.outlook.busy
     mouse.release(mouse.at((0.6, 0.6, 0.24)))
-    while forecaster().answer is None:  # it has come, and the window has not yet looked
-        launcher.outlook._poll.setInterval(10**6)
-        user.bot.wait(5)
+    assert flown(user)[-1, :2] == pytest.approx([0.6, 0.6], abs=0.1)
     user.type_into(launcher.editor.route, 1, 1, "-0.6")
+    assert "forecast" not in drawn
     assert flown(user)[-1, :2] == pytest.approx(launcher.mission.waypoints[0][:2], abs=0.1)
 
     user.type_into(launcher.editor.route, 0, 0, "0.2")

@@ -60,11 +60,11 @@ def test_a_floor_that_is_the_model_s_follows_it_and_is_saved_as_such(user):
     user.open(path)
     before = launcher.mission.floor
     user.type_into(launcher.editor.obstacles, 0, 2, "-0.5")
-    user.click(launcher.save_button)
+    user.click(launcher.save)
     assert launcher.mission.floor == pytest.approx(before - 0.5)
     assert "floor: model" in path.read_text() and load_mission(path) == launcher.mission
     user.click(launcher.editor.remove_obstacle)
-    user.click(launcher.save_button)
+    user.click(launcher.save)
     assert load_mission(path) == launcher.mission
 
 
@@ -82,6 +82,7 @@ def test_the_path_is_that_of_the_dry_run_and_no_menu_key_acts_in_flight(user, mo
     keys += [Qt.ALT | Qt.Key_F, Qt.ALT | Qt.Key_E, Qt.Key_Alt]
 
     def press_every_key():
+        user.bot.wait(1)
         assert not window.menus.isVisible() and window.pages.y() == 10
         for key in keys:
             held = key & int(Qt.KeyboardModifierMask)

@@ -13,7 +13,7 @@ from PyQt5.QtWidgets import QMenu
 
 from crazysafe.gui.editing import edits
 from crazysafe.gui.editing.draft import Draft
-from crazysafe.gui.editing.handles import Handle, name_of
+from crazysafe.gui.editing.handles import Handle, fliers, name_of
 from crazysafe.gui.editing.picture import edit_layer, hint, scenery_of
 from crazysafe.gui.editing.pointing.grips import Grip
 from crazysafe.gui.editing.pointing.hand import Hand
@@ -49,11 +49,18 @@ class Canvas(SceneView):
         self.adding.setToolTip("While this is on, a click in the scene adds a waypoint")
         self.adding.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self.adding.toggled.connect(self._on_adding)
+        self.close_up = button("Close-up", lambda: self.redraw(anew=True), "quiet")
+        self.close_up.setCheckable(True)
+        self.close_up.setToolTip(
+            "Fit the view to the route and the obstacles, without the stations"
+        )
+        self.close_up.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        self.close_up.hide()
         self.hand.menu_wanted.connect(self._show_menu)
         draft.selected.connect(self._on_selection)
         self.setFocusPolicy(Qt.FocusPolicy.ClickFocus)
         layout: Any = self.layout()
-        layout.insertLayout(0, row(self.adding, (self.hint, 1), margin=4))
+        layout.insertLayout(0, row(self.adding, (self.hint, 1), self.close_up, margin=4))
 
     @property
     def sketch(self) -> Sketch | None:
@@ -63,7 +70,9 @@ class Canvas(SceneView):
         """Before another mission."""
         self._loaded = None
         self.adding.setChecked(False)
-        self.adding.setVisible(not hasattr(self._draft.mission, "arm"))
+        self.close_up.setChecked(False)
+        self.close_up.hide()
+        self.adding.setVisible(bool(fliers(self._draft.mission)))
         self.clear()
         self.legend.list({})
         self.redraw()
@@ -75,17 +84,19 @@ class Canvas(SceneView):
         if arm is not None:
             self.show_layer("robot", arm)
 
-    def redraw(self, is_first: bool = False) -> None:
+    def redraw(self, anew: bool = False) -> None:
+        """`anew` also aims the camera."""
         drawn = sketch(self._draft.mission, self._loaded.stage) if self._loaded else None
         self.hand.show(drawn)
         if drawn and self._loaded:
-            scenery = scenery_of(drawn, self._loaded)
+            scenery = scenery_of(drawn, self._loaded, self.close_up.isChecked())
+            self.close_up.setVisible(bool(drawn.stations))
             if self._draft.is_dragged:
                 self.show_layer("scenery", scenery.layer)
             else:
-                self._holds_still = not (is_first or self._needs_framing(drawn, scenery))
+                self._holds_still = not (anew or self._needs_framing(drawn, scenery))
                 self._box = scenery.box
-                self.show_scenery(scenery, keep_camera=not is_first)
+                self.show_scenery(scenery, keep_camera=not anew)
                 self._holds_still = False
             if drawn.stage.drone:
                 self.show_layer("robot", Figure(drawn.stage).parked())
@@ -111,9 +122,12 @@ class Canvas(SceneView):
 
     def _needs_framing(self, drawn: Sketch, scenery: Scenery) -> bool:
         """The view must not shift under the hand, but a typed number can leave it far behind."""
-        points = np.reshape([*drawn.places.values()], (-1, 3))
+        left_out = "station" if self.close_up.isChecked() else None
+        points = [place for key, place in drawn.places.items() if key.kind != left_out]
         has_shrunk = 2 * np.ptp(scenery.box, axis=0).max() < np.ptp(self._framed, axis=0).max()
-        return has_shrunk or not all(pane.shows(points).all() for pane in panes(self.front))
+        return has_shrunk or not all(
+            pane.shows(np.array(points)).all() for pane in panes(self.front)
+        )
 
     def _nudge(self, handle: Handle, way: list[float]) -> None:
         """Along the axes that are nearest to the directions of the view."""

@@ -34,7 +34,7 @@ def drone_faults(
             curve = member.waypoints
             curves.append(curve[_of_points(world, fixed, shadows, curve) != ""])
             if len(curves[-1]):
-                faults.setdefault(Handle("point", 0, i), "where its trajectory is not free")
+                faults.setdefault(Handle("point", 0, i), "on a trajectory that is blocked")
     for key, place in places.items():
         if key.kind == "station" and place[2] <= mission.floor:
             faults[key] = "under the floor"

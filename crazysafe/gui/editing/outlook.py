@@ -10,11 +10,12 @@ from PyQt5.QtWidgets import QSizePolicy, QWidget
 from crazysafe.gui import theme
 from crazysafe.gui.scene.drawables import Drawable, Lines, Points, joined, owned
 from crazysafe.gui.scene.view import SceneView
-from crazysafe.gui.widgets import Legend, Name, row, tip
+from crazysafe.gui.widgets import Legend, Text, row, tip
 from crazysafe.gui.wording import for_window
 from crazysafe.runs.forecast import Forecast, Forecaster
 
 _MOST_POINTS = 12_000  # of all paths together
+_MOST_TOLD = 140  # characters; the tool tip has the rest
 _PAUSE, _POLL = 200, 40  # ms without an edit before it starts, and between looks for the answer
 
 
@@ -29,15 +30,16 @@ class Outlook(QWidget):
     def __init__(self, scene: SceneView) -> None:
         super().__init__()
         self.forecast: Forecast | None = None
-        self.line, self._legend = Name(style="small"), Legend()
+        self.line, self._legend = Text(style="small", wrap=True), Legend()
         self._scene, self._asked = scene, (None, True)
         self._pause, self._poll = QTimer(self), QTimer(self)
         self._pause.setSingleShot(True)
         self._pause.timeout.connect(self._ask)
         self._poll.timeout.connect(self._look)
         self._legend.setSizePolicy(QSizePolicy.Fixed, QSizePolicy.Fixed)
-        self.setLayout(row((self.line, 1), self._legend, margin=4))
-        self.setFixedHeight(26)
+        self.setLayout(row((self.line, 1), self._legend))
+        self.setContentsMargins(4, 0, 0, 0)
+        self.setFixedHeight(2 * self.fontMetrics().height() + 2)  # so that the scene keeps its size
 
     @property
     def busy(self) -> bool:
@@ -81,12 +83,13 @@ class Outlook(QWidget):
         self._legend.list(legend)
         words, tone = _verdict(answer.summary)
         tone = "warning" if tone == "ok" and not filtered else tone
-        self._say(f"Simulated{'' if filtered else ' with the filter OFF'}: {words}", tone)
-        told = [self.line.text(), *answer.summary["events"][:20]]
+        words = f"Simulated{'' if filtered else ' with the filter OFF'}: {words}"
+        self._say(words, tone)
+        told = [words, *answer.summary["events"][:20]]
         self.line.setToolTip(tip("\n".join(map(for_window, told))))
 
     def _say(self, words: str, tone: str) -> None:
-        self.line.say(words, tone)
+        self.line.say(words if len(words) <= _MOST_TOLD else f"{words[:_MOST_TOLD]}…", tone)
         self.line.setToolTip(words and tip(words))
 
 
@@ -121,7 +124,7 @@ def _verdict(summary: dict[str, Any]) -> tuple[str, str]:
         return "two drones come TOO CLOSE", "failed"
     if summary["aborted"] or not summary["goal_reached"]:
         cause = summary["aborted"] or "the goal is not reached"
-        return f"it ends early: {for_window(cause)}", "warning"
+        return f"ends early  ·  {for_window(cause)}", "warning"
     who = "all reach their goals" if len(summary.get("drones", ())) > 1 else "reaches the goal"
     words = f"{who}  ·  {summary['duration_s']:.0f} s"
     if np.isfinite(clearance := summary["min_clearance_m"]):

@@ -16,10 +16,10 @@ from crazysafe.gui.scene.shapes import dashes
 _LIFT = "Shift-drag or ↕ sets the height"
 
 
-def scenery_of(sketch: Sketch, loaded: Scenery) -> Scenery:
-    """With room for the base stations, and with the shadows for as long as they hold."""
+def scenery_of(sketch: Sketch, loaded: Scenery, close_up: bool) -> Scenery:
+    """With the shadows for as long as they hold. A close-up makes no room for the stations."""
     stations = np.reshape([*sketch.stations.values()], (-1, 3))
-    scenery = build_scenery(sketch.stage, stations)
+    scenery = build_scenery(sketch.stage, None if close_up else stations)
     layer, legend = dict(scenery.layer), dict(scenery.legend)
     if sketch.has_shadows and "no light" in loaded.layer:
         layer["no light"], legend["shadow"] = loaded.layer["no light"], loaded.legend["shadow"]
@@ -32,6 +32,8 @@ def scenery_of(sketch: Sketch, loaded: Scenery) -> Scenery:
         if len(path := np.array(stops(entry))) > 1:
             colour = theme.translucent(theme.OBSTACLE, 0.6)
             layer[f"way of obstacle {index}"] = Lines(dashes(path[:, 1:]), colour, 1.5)
+    wrong = np.reshape([sketch.places[handle] for handle in sketch.faults], (-1, 3))
+    layer["faults"] = Points(wrong, theme.BAD, 13)
     return replace(scenery, layer=layer, legend=legend)
 
 

@@ -15,7 +15,7 @@ from crazysafe.gui.editing.draft import Draft
 from crazysafe.gui.editing.handles import Handle, fliers, listed_stations, name_of, places
 from crazysafe.gui.launcher.fields import Fields, choice
 from crazysafe.gui.launcher.table import PlaceTable
-from crazysafe.gui.widgets import Name, button, column, heading, holder, number, row, swatch
+from crazysafe.gui.widgets import Name, Text, button, column, heading, holder, number, row, swatch
 
 _SLOWEST = 0.02  # m/s
 
@@ -120,7 +120,7 @@ class MissionEditor(QWidget):
 
     def _lay_out(self) -> None:
         form = QFormLayout()
-        form.addRow("Speed", row((self.speed, 1), Name("Margin"), (self.margin, 1)))
+        form.addRow(Text("Speed"), row((self.speed, 1), Text("Margin"), (self.margin, 1)))
         form.addRow("Airframe", self.airframe)
         form.addRow("Detours", self.detours)
         self.margin.setToolTip("The room that the filter keeps free, beyond the propellers")

@@ -2,6 +2,7 @@
 
 from itertools import count
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from PyQt5.QtCore import QPointF, QSettings, pyqtSignal
@@ -69,6 +70,11 @@ class Importer(QWidget):
         self.view.clear()
         self._enter("waiting")
         self.worker.run(lambda: read_geometry(path), self._on_read)
+
+    def hideEvent(self, event: Any) -> None:
+        """Another page has been opened, and a fit must not go on behind it."""
+        if not event.spontaneous():
+            self.worker.cancel()
 
     def _on_read(self, raw: Geometry) -> None:
         self._raw = raw
@@ -163,10 +169,6 @@ class Importer(QWidget):
         self.output = path.absolute()
         self._output_line.say(str(self.output), "muted")
 
-    def _leave(self) -> None:
-        self.worker.cancel()
-        self.left.emit()
-
     def _lay_out(self) -> None:
         advice = (
             "Check that it stands upright and has its true size: the proof holds for what you see."
@@ -190,7 +192,7 @@ class Importer(QWidget):
             ),
         )
         side.setFixedWidth(400)
-        top = row(button("‹ Missions", self._leave), (self.title, 1), spacing=12)
+        top = row(button("‹ Missions", self.left.emit), (self.title, 1), spacing=12)
         self.setLayout(column(top, (row((self.view, 1), side, spacing=10), 1)))
 
 

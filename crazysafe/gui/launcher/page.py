@@ -7,30 +7,26 @@ from pathlib import Path
 from typing import Any
 
 from PyQt5.QtCore import QSettings, Qt, pyqtSignal
-from PyQt5.QtWidgets import QStackedWidget, QWidget
+from PyQt5.QtWidgets import QWidget
 
 from crazysafe.gui.background import Background
 from crazysafe.gui.editing.canvas import Canvas
 from crazysafe.gui.editing.draft import Draft
-from crazysafe.gui.editing.handles import AnyMission, name_of
+from crazysafe.gui.editing.handles import AnyMission
 from crazysafe.gui.editing.outlook import Outlook
-from crazysafe.gui.launcher.arm_editor import ArmEditor
 from crazysafe.gui.launcher.document import Document
-from crazysafe.gui.launcher.editor import MissionEditor
 from crazysafe.gui.launcher.library import Library
 from crazysafe.gui.launcher.preview import Preview, mission_through, preview, with_barriers
 from crazysafe.gui.launcher.recent import new_log
+from crazysafe.gui.launcher.side import SidePanel
 from crazysafe.gui.launcher.vehicle import VehiclePanel
 from crazysafe.gui.scene.scenery import Scenery
-from crazysafe.gui.widgets import Name, Text, button, card, column, row
-from crazysafe.gui.wording import for_window, sentence
-from crazysafe.mission.arm.schema import ArmMission, load_arm_mission
+from crazysafe.gui.widgets import Name, Text, button, column, row
+from crazysafe.mission.arm.schema import load_arm_mission
 from crazysafe.mission.files import find_mission, is_arm_mission, load_mission
 from crazysafe.mission.schema import Mission
 from crazysafe.mission.source import Source
 from crazysafe.runs.remote.messages import Launch
-
-_MOST_TOLD = 240  # characters of a problem, in the side panel
 
 
 class Launcher(QWidget):
@@ -43,15 +39,14 @@ class Launcher(QWidget):
         self.document = Document(self, self.draft)
         self._preview: Preview | None = None
         """Of the mission as it is now, once that is ready to be launched."""
-        self._trouble = "", ""
         self.library, self.panel, self.view = Library(settings), VehiclePanel(), Canvas(self.draft)
-        self.editor, self.arm_editor = MissionEditor(self.draft), ArmEditor(self.draft)
-        self._editors, self.outlook = QStackedWidget(), Outlook(self.view)
-        self.title, self.state, self.problem = Name(style="title"), Text(), Text(wrap=True)
+        self._side, self.outlook = SidePanel(self.draft), Outlook(self.view)
+        self.editor, self.arm_editor = self._side.editor, self._side.arm_editor
+        self.title, self.state, self.problem = Name(style="title"), Text(), self._side.problem
         self.undo = button("Undo", self.draft.history.undo, "quiet")
         self.redo = button("Redo", self.draft.history.redo, "quiet")
-        self.save_button = button("Save", self.document.save, "quiet")
-        self.save_as_button = button("Save as…", self.document.save_as, "quiet")
+        self.save = button("Save", self.document.save, "quiet")
+        self.save_button = button("Save as…", self.document.save_as, "quiet")
         self._lay_out()
         self._connect()
         self._show_name()
@@ -72,7 +67,8 @@ class Launcher(QWidget):
         path = find_mission(path)
         mission, source = _read(path)
         if self.may_leave():
-            mission, source = _read(path) if source.is_outdated() else (mission, source)  # by that
+            if source.is_outdated():  # it is the open one, and has just been saved
+                mission, source = _read(path)
             self._adopt(mission, source.path, source)
 
     def start_mission_around(self, model: Path) -> None:
@@ -107,26 +103,20 @@ class Launcher(QWidget):
 
     def _adopt(self, mission: AnyMission, path: Path, source: Source | None) -> None:
         self.document.begin(mission, path, source)
-        self._editors.setCurrentWidget(
-            self.arm_editor if isinstance(mission, ArmMission) else self.editor
-        )
         self._preview = None
         self._mark()
-        self._editor.fill()
+        self._side.fill()
         self.view.forget()
         self.panel.filter.setChecked(True)
         self._on_edit()
-        self._tell("Loading…", "muted")
-
-    @property
-    def _editor(self) -> Any:
-        return self._editors.currentWidget()
+        self._side.tell("Loading…", "muted")
 
     def _on_edit(self) -> None:
-        mission, self._preview, self._trouble = self.mission, None, ("", "")
+        mission, self._preview = self.mission, None
         self.outlook.clear("Let go to simulate." if self.draft.is_dragged else "")
-        self._editor.fill()
+        self._side.fill()
         self.view.redraw()
+        self._side.tell("")
         self.panel.set_mission(mission)
         self.panel.set_ready(False)
         self._show_name()
@@ -136,7 +126,7 @@ class Launcher(QWidget):
             self.loader.run(lambda: preview(mission), self._on_preview)
 
     def _on_selection(self) -> None:
-        self._editor.fill()
+        self._side.fill()
         self._show_faults()
 
     def _on_preview(self, made: Preview) -> None:
@@ -150,7 +140,7 @@ class Launcher(QWidget):
     def _show(self, made: Preview) -> None:
         self._preview = made
         self.view.take(made.scenery, made.arm)
-        self._tell(made.problem, "warning")
+        self._side.tell(made.problem, "warning")
         self.panel.set_ready(True)
         self._simulate()
 
@@ -166,26 +156,13 @@ class Launcher(QWidget):
 
     def _on_failure(self, message: str) -> None:
         self.outlook.clear("No path to show: it cannot start like this.")
-        self._tell(f"It cannot be launched as it is: {message}", "failed")
+        self._side.tell(f"It cannot be launched as it is: {message}", "failed")
         if not self.view.sketch:
             self.view.clear()
             self.failed.emit(message)
 
-    def _tell(self, trouble: str, tone: str) -> None:
-        self._trouble = sentence(for_window(trouble)), tone
-        self._show_faults()
-
     def _show_faults(self) -> None:
-        """A failure comes first, then the fault of what is selected, then any other."""
-        faults = self.view.sketch.faults if self.view.sketch else {}
-        self._editor.mark(faults)
-        words, tone = self._trouble
-        if faults and tone != "failed":
-            handle = self.draft.selection if self.draft.selection in faults else next(iter(faults))
-            more = f" {len(faults) - 1} more in red." * (len(faults) > 1)
-            words = sentence(f"{name_of(self.mission, handle)} is {faults[handle]}.{more}")
-            tone = "failed"
-        self.problem.say(words if len(words) < _MOST_TOLD else f"{words[:_MOST_TOLD]}…", tone)
+        self._side.mark(self.view.sketch.faults if self.view.sketch else {})
 
     def _mark(self) -> None:
         self.library.mark(self.path if self.document.source else None)
@@ -197,7 +174,7 @@ class Launcher(QWidget):
         self.state.say(self.document.state if is_open else "", "muted")
         self.undo.setEnabled(history.canUndo())
         self.redo.setEnabled(history.canRedo())
-        for each in (self.save_button, self.save_as_button, self._editors):
+        for each in (self.save, self.save_button):
             each.setEnabled(is_open)
 
     def _launch(self) -> None:
@@ -208,7 +185,9 @@ class Launcher(QWidget):
     def _connect(self) -> None:
         self.loader.failed.connect(self._on_failure)
         self.loader.progressed.connect(
-            lambda stage, done: self._tell(f"Preparing, once only. {stage}: {done:.0%}", "muted")
+            lambda stage, done: self._side.tell(
+                f"Preparing, once only. {stage}: {done:.0%}", "muted"
+            )
         )
         self.draft.changed.connect(self._on_edit)
         self.draft.selected.connect(self._on_selection)
@@ -221,17 +200,13 @@ class Launcher(QWidget):
             box.toggled.connect(self._simulate)
 
     def _lay_out(self) -> None:
-        for editor in (self.editor, self.arm_editor):
-            self._editors.addWidget(editor)
-        tools = self.undo, self.redo, self.save_button, self.save_as_button
+        tools = self.undo, self.redo, self.save, self.save_button
         for each in tools:
             each.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self.view.layout().addWidget(self.outlook)
-        side = card((self._editors, 1), self.problem)
-        side.setFixedWidth(372)
         top = row((self.title, 1), self.state, *tools, spacing=6)
         self.setLayout(
-            row(self.library, (column(top, (self.view, 1), self.panel), 1), side, spacing=10)
+            row(self.library, (column(top, (self.view, 1), self.panel), 1), self._side, spacing=10)
         )
 
 

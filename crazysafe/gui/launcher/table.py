@@ -96,10 +96,12 @@ class _SpinDelegate(QStyledItemDelegate):
 
     def setEditorData(self, editor: Any, index: QModelIndex) -> None:
         set_quietly(editor, index.data(_ROLE.EditRole))
-        palette = editor.palette()
-        palette.setColor(palette.Base, index.data(_ROLE.BackgroundRole))
-        palette.setColor(palette.Text, index.data(_ROLE.ForegroundRole))
-        editor.setPalette(palette)
+        fill, ink = (
+            index.data(role).name() for role in (_ROLE.BackgroundRole, _ROLE.ForegroundRole)
+        )
+        style = f"QDoubleSpinBox {{ background: {fill}; color: {ink}; }}"
+        if style != editor.styleSheet():
+            editor.setStyleSheet(style)
 
     def setModelData(self, editor: QWidget | None, model: Any, index: QModelIndex) -> None:
         pass

@@ -9,18 +9,13 @@ from PyQt5.QtGui import QPainter
 from crazysafe.gui.editing.pointing.panes import Pane, panes, surfaces
 from crazysafe.gui.scene.view import SceneView
 
-_LAST = 100  # in the 3D view's order of drawing
-
 
 class Overlay(QObject):
     def __init__(self, scene: SceneView, paint: Callable[[QPainter, Pane], None]) -> None:
         super().__init__(scene)
         self._views, self._paint = surfaces(scene), paint
-        for surface, view in self._views.items():
-            if surface is view:
-                view.addItem(_gl_item(self._paint_on))
-            else:
-                surface.installEventFilter(self)
+        for surface in self._views:
+            surface.installEventFilter(self)
 
     def update(self) -> None:
         for surface in self._views:
@@ -29,29 +24,11 @@ class Overlay(QObject):
     def eventFilter(self, watched: Any, event: Any) -> bool:
         if event.type() != QEvent.Type.Paint:
             return False
-        self._views[watched].paintEvent(event)
-        self._paint_on(watched)
-        return True
-
-    def _paint_on(self, surface: Any) -> None:
-        with QPainter(surface) as painter:
+        view = self._views[watched]
+        view.paintEvent(event)
+        with QPainter(watched) as painter:
             painter.setRenderHint(QPainter.Antialiasing)
-            for pane in panes(self._views[surface]):
+            for pane in panes(view):
                 painter.setClipRect(pane.rect)
                 self._paint(painter, pane)
-
-
-def _gl_item(paint_on: Callable[[Any], None]) -> Any:
-    """These modules can be imported only where there is OpenGL."""
-    from OpenGL import GL
-    from pyqtgraph.opengl.GLGraphicsItem import GLGraphicsItem
-
-    class Painted(GLGraphicsItem):
-        def paint(self) -> None:
-            GL.glDisable(GL.GL_DEPTH_TEST)
-            GL.glDisable(GL.GL_CULL_FACE)
-            paint_on(self.view())
-
-    item = Painted()
-    item.setDepthValue(_LAST)
-    return item
+        return True
