@@ -16,7 +16,7 @@ from crazysafe.mission.schema import Mission
 from crazysafe.mission.yaml_patch import comments, patched
 from crazysafe.mission.yaml_tree import parse_yaml, strict_yaml
 from crazysafe.surface.model import Model
-from crazysafe.text import read_text
+from crazysafe.text import read_bytes, read_text
 
 _MODEL = "model"
 
@@ -27,13 +27,15 @@ class Source:
     text: str
     data: dict[str, Any]
     """What the text says, as `as_written` gives it, but with `floor: model` as such."""
+    newline: str = "\n"
 
     @classmethod
     def of(cls, mission: BaseModel, path: Path) -> "Source":
         """For a mission that was just read from `path`."""
         text, data = read_text(path, MAX_FILE_BYTES), as_written(mission, path)
         is_model = str(parse_yaml(text).data.get("floor")).lower() == _MODEL
-        return cls(path.resolve(), text, data | ({"floor": _MODEL} if is_model else {}))
+        newline = "\r\n" if b"\r\n" in read_bytes(path, MAX_FILE_BYTES) else "\n"
+        return cls(path.resolve(), text, data | ({"floor": _MODEL} if is_model else {}), newline)
 
     @property
     def floor_is_model(self) -> bool:
@@ -53,7 +55,7 @@ def save_edited(
     """Write the source's text with the edits in it; failing that, new text under its comments."""
     numeric = as_written(mission, path)
     data = numeric | ({"floor": _MODEL} if floor_is_model else {})
-    text = as_yaml(data)
+    text, newline = as_yaml(data), source.newline if source else "\n"
     if source:
         old = strict_yaml(source.text)
         text = "".join(f"{each}\n" for each in comments(old)) + text
@@ -61,8 +63,8 @@ def save_edited(
             if (kept := patched(old, source.data, data)) and _says(kept, mission, path) == numeric:
                 text = kept
     with atomic_write(path) as file:
-        file.write(text.encode())
-    return Source(path, read_text(path, MAX_FILE_BYTES), data)
+        file.write(text.replace("\n", newline).encode())
+    return Source(path, read_text(path, MAX_FILE_BYTES), data, newline)
 
 
 def model_floor(mission: Mission, read: Callable[[Path], Model]) -> float | None:

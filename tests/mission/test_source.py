@@ -99,6 +99,12 @@ def test_any_edit_keeps_the_layout(tmp_path, text, xs, obstacles):
     assert kept in saved(tmp_path, text, edit)
 
 
+def test_windows_line_ends_stay(tmp_path):
+    saved(tmp_path, BLOCKS.replace("\n", "\r\n"), lambda m: {"speed": 0.8})
+    expected = BLOCKS.replace("speed: 0.4", "speed: 0.8").replace("\n", "\r\n")
+    assert (tmp_path / "a.yaml").read_bytes() == expected.encode()
+
+
 def test_with_aliases_it_is_written_anew_under_its_comments(tmp_path):
     text = "# there and back\nstart: &home [0, 0, 1]\nwaypoints: [[1, 0, 1], *home]  # again\n"
     written = saved(tmp_path, text, lambda m: {"start": (0, 1, 1)})
