@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from PyQt5.QtCore import Qt
+from PyQt5.QtGui import QIcon
 from PyQt5.QtWidgets import QDialog, QFileDialog, QFormLayout, QMessageBox, QWidget
 
 from crazysafe.gui.widgets import Text, button, column, row
@@ -51,9 +52,11 @@ def list_keys(parent: QWidget, effects: Mapping[str, str]) -> None:
 
 
 def _ask(parent: QWidget, title: str, question: str, choices: Any, default: Any = None) -> int:
-    box = QMessageBox(QMessageBox.Question, title, "", choices, parent)
+    box = QMessageBox(QMessageBox.NoIcon, title, "", choices, parent)
     box.setTextFormat(Qt.TextFormat.PlainText)
     box.setText(question)
+    for each in box.buttons():
+        each.setIcon(QIcon())
     if default:
         box.setDefaultButton(default)
     answer = box.exec()

@@ -136,7 +136,7 @@ class Importer(QWidget):
         box, radius = scenery.stage.props[0].geometry.bounds, self.form.radius.value()
         spot = _beside(box)
         extras = drone_layer(spot, np.zeros(3), radius, scenery.stage.floor, Look())
-        extras["drone label"] = Label(np.add(spot, [0, 0, radius / 2]), "drone", theme.MUTED)
+        extras["drone label"] = Label(np.add(spot, [0, radius, radius / 2]), "drone", theme.MUTED)
         extras["bounds"] = Lines(box_edges(box), theme.FAINT)
         self.view.show_scenery(scenery)
         self.view.show_layer("scale", extras)
