@@ -86,6 +86,12 @@ class SceneView(QFrame):
         self._watched = None
         self.follow.hide()
 
+    def keep_clear(self, top: int) -> None:
+        """Something lies over so many pixels at the top."""
+        for index in range(self._views.count()):
+            view: Any = self._views.widget(index)
+            view.keep_clear(top)
+
     def watch(self, points: Array) -> None:
         """Say where the robots are, shape (n, 3), to keep them in view or to follow them."""
         points = points[np.isfinite(points).all(axis=1)]

@@ -70,6 +70,10 @@ class View2D(pg.GraphicsLayoutWidget):
             plot.setLabels(bottom=f"{'xyz'[across]} (m)", left=f"{'xyz'[up]} (m)")
         self._show(box)
 
+    def keep_clear(self, top: int) -> None:
+        """Of so many pixels at the top, where a title or the drone would be hidden."""
+        self.ci.setContentsMargins(9, max(top, 9), 9, 9)
+
     def keep_in_view(self, box: Array) -> None:
         """Zoom out for this box. Once the user has chosen a scale, move to it instead."""
         if not self.moved_by_user:
