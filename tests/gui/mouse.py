@@ -75,8 +75,13 @@ class Mouse:
         )
 
     def _pane(self):
-        self._view.front.grab()  # the camera is aimed as it draws
-        return panes(self._view.front)[self.pane]
+        """Once it has settled: the camera is aimed, and the axes are sized, as they are drawn."""
+        pane, before = panes(self._view.front)[self.pane], None
+        while before is None or not np.array_equal(pane.matrix, before.matrix):
+            self._view.front.grab()
+            QApplication.processEvents()
+            pane, before = panes(self._view.front)[self.pane], pane
+        return pane
 
     def _in_window(self, pixel):
         return self._view.front.mapTo(self._window, QPoint(*np.round(pixel).astype(int).tolist()))
