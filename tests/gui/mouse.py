@@ -67,6 +67,7 @@ class Mouse:
     def seen(self, pixel):
         """The colour on the screen."""
         window = self._window
+        self._view.hand.overlay.update()  # a grab of the 3D view has drawn it without its marks
         QApplication.processEvents()
         window.repaint()
         QApplication.sync()
