@@ -8,8 +8,9 @@ from typing import Any
 import numpy as np
 
 from crazysafe.errors import InputError
+from crazysafe.geometry.points.sampling import sample_surface
 from crazysafe.geometry.shape import Geometry
-from crazysafe.geometry.trim import cropped, without_strays
+from crazysafe.geometry.trim import cropped, skins_near, without_strays
 
 UNITS = {"m": 1.0, "cm": 0.01, "mm": 0.001, "in": 0.0254}
 """Metres in each unit."""
@@ -40,7 +41,7 @@ class Placement:
     units: str | None = None
     """By default the unit that the file states. With none, it must be plausible in metres."""
     height: float | None = None
-    """The extent along `up`, in metres. It sets the scale in place of a unit."""
+    """The extent along `up`, in metres; of splats, that of their centres. It replaces a unit."""
     crop: Sequence[float] | None = None
     """The lowest and the highest corner of the box to keep, in metres with z up."""
     on_floor: bool = False
@@ -65,18 +66,30 @@ class Placement:
         """In metres with z up. It is scaled about the origin, and moved only by `on_floor`."""
         notes = [*geometry.notes, *_conventions(geometry, self.units, self.up, self.height)]
         up = self.up or geometry.up or "z"
+        splats = geometry.splats
+        if splats:  # their centres lie on the object, and their skins stand out from it
+            geometry = Geometry(splats.centres, unit=geometry.unit)
+        dropped: list[str] = []
         if self.drop_strays:
-            geometry, note = without_strays(geometry, self._scale(_core(geometry), up))
-            notes.append(note)
+            geometry, *dropped = without_strays(geometry, self._scale(_core(geometry), up))
         if self.height is None and self.units is None and geometry.unit is None:
-            # What a crop leaves looks plausible in any unit, but far strays are its to remove.
-            _check_plausible(geometry if self.crop is None else _core(geometry))
+            notes += _check_plausible(geometry, self.crop is not None)
         rotation, scale = UP_ROTATIONS[up], self._scale(geometry, up)
-        normals = None if geometry.normals is None else geometry.normals @ rotation.T
-        placed = Geometry(geometry.vertices @ (scale * rotation.T), geometry.faces, normals)
-        if self.crop is not None:
-            placed = cropped(placed, np.reshape(self.crop, (2, 3)))
+        box = None if self.crop is None else np.reshape(self.crop, (2, 3))
+        if splats:
+            placed, dropped = skins_near(splats.moved(scale, rotation), box, self.drop_strays)
+        else:
+            normals = None if geometry.normals is None else geometry.normals @ rotation.T
+            placed = Geometry(geometry.vertices @ (scale * rotation.T), geometry.faces, normals)
+        notes += dropped
+        if box is not None:
+            placed = cropped(placed, box)
             notes.append("what --crop left out is no obstacle: keep the robot inside the box")
+            if self.height and placed.extents[2] < 0.98 * self.height:
+                notes.append(
+                    f"--height is that of the whole file; what --crop leaves is "
+                    f"{placed.extents[2]:.3g} m high"
+                )
         if self.on_floor:
             shift = np.array([*placed.bounds.mean(axis=0)[:2], placed.bounds[0, 2]])
             placed = replace(placed, vertices=placed.vertices - shift)
@@ -144,16 +157,28 @@ def unit_name(metres: float) -> str:
     return next(names, f"{metres:.7g} m")
 
 
-def _check_plausible(geometry: Geometry) -> None:
+def _check_plausible(geometry: Geometry, is_cropped: bool) -> list[str]:
+    """Refuse a size that is unlikely in metres, or return the notes on it."""
     longest = geometry.extents.max()
     if _within(longest, PLAUSIBLE_M):
-        return
+        return []
+    if is_cropped:  # what a crop leaves looks plausible in any unit, but strays are its to remove
+        by_area = Geometry(sample_surface(geometry, 20_000, np.random.default_rng(0))[0])
+        if _within(_core(by_area).extents.max(), PLAUSIBLE_M):
+            return [
+                f"read as metres it is {_size(geometry)} before --crop; "
+                "if that is wrong, give --units"
+            ]
     options = [
         f"--units {name} (longest side {longest * UNITS[name]:.3g} m)"
         for name in likely_units(geometry)[:2]
     ]
     advice = f"You probably need {' or '.join(options)}. " if options else ""
     override = ", and --units m accepts it as it is" if _within(longest, SIZE_LIMITS_M) else ""
+    if is_cropped and longest > PLAUSIBLE_M[1]:
+        advice = advice.replace("You probably need", "Otherwise you may need")
+        advice = f"If it is a wide scene in metres, add --units m to --crop. {advice}"
+        override = ""
     raise InputError(
         f"read as metres it is {_size(geometry)}, which is implausible. {advice}"
         f"--height METRES scales it to a known height{override}"

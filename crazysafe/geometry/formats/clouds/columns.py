@@ -3,11 +3,9 @@
 import re
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
+from string import ascii_lowercase
 from typing import NamedTuple
 
-import numpy as np
-
-from crazysafe.arrays import Array
 from crazysafe.errors import InputError
 from crazysafe.geometry.formats.table import Table
 from crazysafe.text import excerpt
@@ -34,7 +32,6 @@ _OTHER = (
     r"t|time\w*|stamp|i|intensity|reflect\w+|id|index|label|class\w*|ring|scalar\w*|r|g|b|red"
     r"|green|blue|lat|latitude|lon|lng|longitude|range|distance|azimuth|angle|theta|phi|rho"
 )
-_NUMBERED = (["x0", "x1", "x2"], ["x1", "x2", "x3"])
 _GLUED = re.compile(rf"({_PLACE}|{_VECTOR})([xyz])|([xyz])({_PLACE}|{_VECTOR})")
 _FLAG = "choose them with --columns X Y Z, by name or by number from 1"
 
@@ -43,6 +40,16 @@ class Position(NamedTuple):
     columns: list[int]
     unit: float | None = None
     """In metres, where the heading states one."""
+    others: tuple["OtherSet", ...] = ()
+
+
+class OtherSet(NamedTuple):
+    """A further x, y and z that the heading names, beside the plain ones."""
+
+    columns: list[int]
+    names: str
+    is_place: bool
+    """Whether it is named as a position is: `world_x`, and not `force_x`."""
 
 
 def named_position(table: Table, width: int, choice: Choice | None) -> Position | None:
@@ -53,11 +60,11 @@ def named_position(table: Table, width: int, choice: Choice | None) -> Position 
         return _chosen(choice, fitting, width)
     for names in fitting:
         if found := _position(names):
-            return _with_unit(found, names)
-    if fitting and [name.lower() for name in fitting[0]] in _NUMBERED:
+            return _with_unit(found, names)._replace(others=tuple(_other_sets(found, names)))
+    if fitting and _only_counts(fitting[0]):
         return None
     if fitting and (_has_known_name(fitting[0]) or (width > 3 and table.separator)):
-        raise _doubt(f"its heading {excerpt(' '.join(fitting[0]), 200)} names no one x, y and z")
+        raise doubt(f"its heading {excerpt(' '.join(fitting[0]), 200)} names no one x, y and z")
     for names in (readings[0] for readings in headings):
         found = _position(names)
         if found == [0, 1, 2]:
@@ -66,40 +73,11 @@ def named_position(table: Table, width: int, choice: Choice | None) -> Position 
             continue
         is_late = width > 3 and found[0] > max(len(names) - width, 0)  # even after a title
         if is_late or found != sorted(found) or _has_known_name(names[: found[0]]):
-            raise _doubt(f"its heading has {len(names)} names, and its rows {width} columns")
+            raise doubt(f"its heading has {len(names)} names, and its rows {width} columns")
     return None
 
 
-def check_first_three(sample: Array) -> None:
-    """Refuse the first rows of a wide table without names, if it seems to begin otherwise."""
-    rows = sample[np.isfinite(sample[:, :4]).all(axis=1)]
-    if len(rows) < 4:
-        return
-    steps, is_whole = np.diff(rows[1:, 0]), (rows % 1 == 0).all(axis=0)
-    is_even = len(rows) > 8 and steps.min() > 0 and steps.max() < 1.5 * steps.min()
-    if np.all(steps == 1) or is_even:
-        raise _doubt("its first column counts the rows, or the time")
-    if len(rows) < 30:
-        return
-    if is_whole[0] and not is_whole[1:4].any():
-        raise _doubt("only its first column holds whole numbers, as a label or an intensity does")
-    if rows.shape[1] >= 6 and not is_whole[3:6].any() and not _is_unit(rows[:, 3:6]):
-        is_byte = is_whole[:3].all() and 0 <= rows[:, :3].min() <= rows[:, :3].max() <= 255
-        if _is_unit(rows[:, :3]) or (is_byte and np.ptp(rows[:, 3:6], axis=0).min() > 1):
-            raise _doubt("its first three columns look like normals or colours")
-    # A fourth column that only shades the height would form a surface too.
-    is_free = len(np.unique(rows[:, 3])) > 20 and np.all(
-        abs(np.atleast_2d(np.corrcoef(rows.T[1:4]))[2, :2]) < 0.9
-    )
-    if is_free and steps.min() >= 0 and _bulk(rows[:, 1:4]) < 0.1:
-        raise _doubt(
-            "its first column never falls, as a time does, and the next three form a surface"
-        )
-    if is_free and _bulk(rows[:, :3]) > max(0.1, 2 * _bulk(rows[:, 1:4])):
-        raise _doubt("its columns 2 to 4 form a surface, and its first three do not")
-
-
-def _doubt(evidence: str) -> InputError:
+def doubt(evidence: str) -> InputError:
     return InputError(f"the columns of the position are in doubt: {evidence}; {_FLAG}")
 
 
@@ -128,8 +106,17 @@ def _words(name: str) -> list[str]:
     ]
 
 
-def _position(names: list[str]) -> list[int] | None:
-    """The one set of three names that differ only in their axis, and can be a position."""
+def _only_counts(names: list[str]) -> bool:
+    """Whether the names say nothing, as `a b c d`, R's `V1 V2 V3 V4` and `col_0 col_1 …` do."""
+    names = [name.lower() for name in names]
+    stem = names[0][:-1]
+    return names == list(ascii_lowercase[: len(names)]) or any(
+        names == [f"{stem}{first + each}" for each in range(len(names))] for first in (0, 1)
+    )
+
+
+def _sets(names: list[str]) -> tuple[dict[str, dict[int, list[int]]], bool]:
+    """By stem and axis, the columns of what can be a position; and whether one is `x y z`."""
     sets: dict[str, dict[int, list[int]]] = {}
     for column, name in enumerate(names):
         words = _words(name)
@@ -151,6 +138,19 @@ def _position(names: list[str]) -> list[int] | None:
         for stem, found in sets.items()
         if len(found) == 3 and not any(re.fullmatch(_VECTOR, word) for word in stem.split())
     }
+    return whole, is_plain
+
+
+def _other_sets(taken: list[int], names: list[str]) -> Iterator[OtherSet]:
+    for stem, found in _sets(names)[0].items():
+        if stem and (columns := [found[axis][0] for axis in range(3)]) != taken:
+            is_place = any(re.fullmatch(_PLACE, word) for word in stem.split()) or stem == "~"
+            yield OtherSet(columns, excerpt(" ".join(names[each] for each in columns)), is_place)
+
+
+def _position(names: list[str]) -> list[int] | None:
+    """The one set of three names that differ only in their axis, and can be a position."""
+    whole, is_plain = _sets(names)
     # Of two sets with these names, the second is normals or the like. A further x and y are pixels.
     if is_plain and len({len(columns) for columns in whole[""].values()}) == 1:
         return [whole[""][axis][0] for axis in range(3)]
@@ -198,17 +198,3 @@ def _column(wanted: str, names: list[str]) -> int:
         if words == _words(name)[:-1] and ["", *_words(name)][-1] in _UNITS
     ]
     return found[0] if len(found) == 1 else -1
-
-
-def _is_unit(vectors: Array) -> bool:
-    return bool(np.all(np.abs(np.linalg.norm(vectors, axis=1) - 1) < 0.01))
-
-
-def _bulk(points: Array) -> float:
-    """How thick a typical patch is, over its width: 0 on a surface, and about ½ in a fog."""
-    from scipy.spatial import KDTree
-
-    points = points / np.maximum(points.std(axis=0), 1e-100)
-    patches = points[KDTree(points).query(points[:: 1 + len(points) // 300], 10)[1]]
-    sizes = np.linalg.svd(patches - patches.mean(axis=1, keepdims=True), compute_uv=False)
-    return float(np.quantile(sizes[:, 2] / np.maximum(sizes[:, 0], 1e-100), 0.3))

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from crazysafe.arrays import Array
 from crazysafe.errors import InputError
 from crazysafe.geometry.formats.numbers import cut_short, library_errors
 from crazysafe.geometry.limits import check_count
@@ -41,9 +42,36 @@ def read_las(data: bytes) -> Geometry:
     points = np.vstack([np.empty((0, 3)), *chunks])
     if len(points) != promised:
         raise cut_short(f"its header promises {promised:,} points, and it holds {len(points):,}")
+    notes = _check_bounds(points, header, has_more=not header.are_points_compressed and room > promised)
     if unit and vertical:
         points[:, 2] *= vertical / unit
-    return replace(tidy_cloud(points), unit=unit)
+    return replace(tidy_cloud(points), unit=unit).noting(*notes)
+
+
+def _check_bounds(points: Array, header: Any, has_more: bool) -> list[str]:
+    """LAS has no checksum, but its header states the box of its points. Returns notes."""
+    stated = np.array([header.mins, header.maxs])
+    if not len(points):
+        return []
+    if not stated.any():
+        return ["its header states no bounds, so its points cannot be checked for damage"]
+    found = np.array([points.min(axis=0), points.max(axis=0)])
+    beyond = (found - stated) * [[-1], [1]]
+    slack = 1.5 * np.abs(header.scales) + 1e-3 * np.ptp(stated, axis=0)
+
+    def spans(is_wrong: np.ndarray) -> str:
+        axis = int(is_wrong.any(axis=0).argmax())
+        return "{} runs from {:.3f} to {:.3f}, and its header says {:.3f} to {:.3f}".format(
+            "xyz"[axis], *found[:, axis], *stated[:, axis]
+        )
+
+    if (is_outside := ~(beyond <= slack)).any():
+        raise InputError(f"it is damaged, or its header is stale: {spans(is_outside)}; export it again")
+    if not (is_short := beyond < -slack).any():
+        return []
+    if has_more and not header.number_of_evlrs:
+        raise InputError(f"it is damaged: it holds more points than it counts, and {spans(is_short)}")
+    return [f"points may be missing: {spans(is_short)}"]
 
 
 def _check_chunk_table(data: bytes, start: int) -> None:

@@ -1,5 +1,6 @@
 """Point clouds as a table of text, with a point a row."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 from itertools import pairwise
 from operator import itemgetter
@@ -7,7 +8,8 @@ from operator import itemgetter
 import numpy as np
 
 from crazysafe.arrays import Array
-from crazysafe.geometry.formats.clouds.columns import Choice, check_first_three, named_position
+from crazysafe.geometry.formats.clouds.columns import Choice, Position, doubt, named_position
+from crazysafe.geometry.formats.clouds.unnamed import check_first_three
 from crazysafe.geometry.formats.numbers import check_last_number, cut_short, is_number, parse_table
 from crazysafe.geometry.formats.table import MAX_HEADING, Table
 from crazysafe.geometry.limits import check_count
@@ -15,7 +17,7 @@ from crazysafe.geometry.shape import Geometry
 from crazysafe.geometry.tidy import tidy_cloud
 from crazysafe.text import LineError, decode_text, excerpt
 
-_JUDGED_ROWS = 5000
+_JUDGED_ROWS = 2000
 
 
 def read_xyz(data: bytes, columns: Choice | None = None) -> Geometry:
@@ -31,11 +33,30 @@ def read_xyz(data: bytes, columns: Choice | None = None) -> Geometry:
     picked = [*axes, *_normal_columns(sample, axes)]
     table = _numbers(source, filled, picked)
     cloud = tidy_cloud(table[:, :3], _normals(table[:, 3:]))
-    if named or len(sample) == 3:
-        return replace(cloud, unit=named and named.unit)
-    judged = [source.cells(index)[:6] for index in filled[:_JUDGED_ROWS]]
-    check_first_three(np.array([list(map(_lenient, cells)) for cells in judged]))
+    if named:
+        notes = _check_other_sets(source, filled, named)
+        return replace(cloud, unit=named.unit).noting(*notes)
+    if len(sample) == 3:
+        return cloud
+    check_first_three(_judged(source, filled[:_JUDGED_ROWS]), _judged(source, filled))
     return cloud.noting(f"the first three of its {len(sample)} columns are taken as x, y and z")
+
+
+def _judged(source: Table, filled: list[int]) -> Array:
+    """Rows from all over these lines, in their order."""
+    rows = np.sort(np.random.default_rng(0).permutation(len(filled))[:_JUDGED_ROWS])
+    return np.array([list(map(_lenient, source.cells(filled[row]))) for row in rows])
+
+
+def _check_other_sets(source: Table, filled: list[int], named: Position) -> Iterator[str]:
+    """Refuse a heading that names a second position, unless that repeats the first. Yields notes."""
+    for other in named.others:
+        rows = _judged(source, filled)
+        if np.allclose(rows[:, other.columns], rows[:, named.columns], 0, 1e-4, equal_nan=True):
+            continue
+        if other.is_place:
+            raise doubt(f"its heading names both x, y and z, and {other.names}")
+        yield f"its columns x, y and z are taken as the position, and not {other.names}"
 
 
 def _point_rows(source: Table) -> list[int]:
