@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from crazysafe.errors import InputError
+from crazysafe.geometry.points.ellipsoids import SplatCloud
 from crazysafe.geometry.points.sampling import sample_surface
 from crazysafe.geometry.shape import Geometry
 from crazysafe.geometry.trim import cropped, skins_near, without_strays
@@ -66,7 +67,7 @@ class Placement:
         """In metres with z up. It is scaled about the origin, and moved only by `on_floor`."""
         notes = [*geometry.notes, *_conventions(geometry, self.units, self.up, self.height)]
         up = self.up or geometry.up or "z"
-        splats = geometry.splats
+        splats = geometry.splats if isinstance(geometry, SplatCloud) else None
         if splats:  # their centres lie on the object, and their skins stand out from it
             geometry = Geometry(splats.centres, unit=geometry.unit)
         dropped: list[str] = []

@@ -8,7 +8,6 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from crazysafe.arrays import Array, Indices, as_points
-from crazysafe.geometry.points.ellipsoids import Ellipsoids
 from crazysafe.parallel import in_chunks
 
 
@@ -28,8 +27,6 @@ class Geometry:
     """The axis that a file states to be up: "x", "y" or "z". None once placed."""
     notes: tuple[str, ...] = ()
     """What the user should be told about how it was read and placed."""
-    splats: Ellipsoids | None = None
-    """What the points were taken from, so that they can be taken again. None once placed."""
 
     @property
     def is_cloud(self) -> bool:
@@ -97,4 +94,4 @@ class Geometry:
 
     def __reduce__(self) -> tuple[Any, ...]:
         # libigl's tree cannot be pickled; a worker process builds its own.
-        return Geometry, tuple(getattr(self, each.name) for each in fields(self))
+        return type(self), tuple(getattr(self, each.name) for each in fields(self))

@@ -53,7 +53,7 @@ def skins_near(
         points = points[((points >= wider[0]) & (points <= wider[1])).all(axis=1)]
     if len(points) < 3:  # the crop will say where they are
         return Geometry(splats.centres), []
-    cloud, notes = tidy_cloud(points), []
+    cloud, notes = tidy_cloud(points), list[str]()
     if drop_strays:
         cloud, *notes = without_strays(cloud, 1.0)
     if step > _SPLAT_STEP:

@@ -27,7 +27,8 @@ def test_a_mesh_is_cut_at_the_box_in_metres_before_it_is_moved():
 
 def test_a_far_stray_that_is_cropped_does_not_make_the_size_implausible():
     raw = geometry_from_arrays(np.vstack([POINTS, [900, 0, 0]]))
-    assert len(place_geometry(raw, crop=[0, 0, 0, 1.1, 1.1, 1.1]).vertices) == 6000
+    cloud = place_geometry(raw, crop=[0, 0, 0, 1.1, 1.1, 1.1])
+    assert len(cloud.vertices) == 6000 and "900 × 1 × 1 m before --crop" in cloud.notes[0]
 
 
 @pytest.mark.parametrize(
@@ -84,3 +85,24 @@ def test_a_crop_does_not_hide_a_wrong_unit():
     with pytest.raises(InputError, match=r"80 × 80 × 80 m.*--units cm"):
         place_geometry(raw, crop=box)
     assert len(place_geometry(raw, crop=box, units="m").notes) == 1
+
+
+def test_a_fine_detail_does_not_decide_the_unit_of_a_crop():
+    whole = CUBE + trimesh.creation.icosphere(3, 0.02)
+    box = [-1, -1, -1, 1, 1, 2]
+    assert (
+        place_geometry(geometry_from_arrays((whole.vertices, whole.faces)), crop=box).extents[2]
+        == 1.02
+    )
+    with pytest.raises(InputError, match=r"102 × 102 × 102 m.*--units cm"):
+        place_geometry(geometry_from_arrays((100 * whole.vertices, whole.faces)), crop=box)
+
+
+def test_the_crop_of_a_wide_scene_is_told_to_state_metres():
+    with pytest.raises(InputError, match="wide scene in metres, add --units m"):
+        place_geometry(geometry_from_arrays(200 * POINTS), crop=[0, 0, 0, 5, 5, 3])
+
+
+def test_a_crop_says_that_the_height_was_that_of_the_whole():
+    cloud = place_geometry(geometry_from_arrays(POINTS), height=2.0, crop=[0, 0, 0, 2, 2, 0.5])
+    assert "what --crop leaves is 0.5 m high" in cloud.notes[-1]

@@ -1,10 +1,12 @@
 """Ellipsoids, such as Gaussian splats, and points on their skins."""
 
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
 from crazysafe.arrays import Array
+from crazysafe.geometry.shape import Geometry
 
 _STEPS, _MOST_ADDED = 80, 1_500_000  # points along the longest side; and on all ellipsoids
 _LEAST_RADIUS = 0.25  # in steps: a smaller ellipsoid counts as its centre
@@ -75,11 +77,20 @@ class Ellipsoids(NamedTuple):
         counts = counts[counts[:, 0] > 0].astype(np.int64)
         kinds, groups = np.unique(counts, axis=0, return_inverse=True)
         skins = [
-            (wide.centres[rows, None] + _unit_sphere(*kind) @ axes[rows].swapaxes(1, 2)).reshape(-1, 3)
+            (wide.centres[rows, None] + _unit_sphere(*kind) @ axes[rows].swapaxes(1, 2)).reshape(
+                -1, 3
+            )
             for index, kind in enumerate(kinds)
             for rows in [groups.ravel() == index]
         ]
         return skins, step
+
+
+@dataclass(frozen=True, eq=False)
+class SplatCloud(Geometry):
+    """Points on `splats`, which are kept so that they can be sampled again once placed."""
+
+    splats: Ellipsoids | None = None
 
 
 def _ring_counts(radii: Array, step: float) -> Array:

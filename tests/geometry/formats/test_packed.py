@@ -150,6 +150,27 @@ def test_las_is_read_whole_or_not_at_all(read, name):
         read(name, content[:-30])
 
 
+def damaged(content, offset, layout, *values):
+    content = bytearray(content)
+    struct.pack_into(layout, content, offset, *values)
+    return bytes(content)
+
+
+@pytest.mark.parametrize("name", ["a.las", "a.laz"])
+def test_las_points_are_checked_against_the_bounds(read, name):
+    content, z_scale, bounds = las(name == "a.laz"), 147, 179
+    assert read(name, content).notes == ()
+    with pytest.raises(InputError, match=r"damaged.*z runs from .* 1.500, and its header says"):
+        read(name, damaged(content, z_scale, "<d", 0.002))
+    assert "may be missing: z" in read(name, damaged(content, z_scale, "<d", 0.0005)).notes[0]
+    assert "no bounds" in read(name, damaged(content, bounds, "<6d", *[0] * 6)).notes[0]
+
+
+def test_las_that_counts_too_few_points_is_refused(read):
+    with pytest.raises(InputError, match="more points than it counts"):
+        read("a.las", damaged(las(), 247, "<Q", 4))
+
+
 def test_laz_with_a_damaged_count_of_chunks_is_refused(read):
     content = bytearray(las(compress=True))
     (start,) = struct.unpack_from("<I", content, 96)

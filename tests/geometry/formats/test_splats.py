@@ -6,6 +6,7 @@ import struct
 import numpy as np
 import pytest
 
+from crazysafe.geometry.placement import place_geometry
 from tests.geometry.writers import BOX
 
 # The box's corners; a tilted disc; and an unseen floater. Sizes are logarithms.
@@ -91,3 +92,51 @@ def test_a_wide_splat_is_covered_and_an_unseen_one_dropped(read, name):
 
 def test_faint_splats_that_overlap_are_seen(read):
     assert read("a.ply", trained([*range(9), *[9] * 20])).distance([3, 3, 3]) == 0
+
+
+def balls(centres, sigmas):
+    """A SPLAT file of opaque, round splats."""
+    floats = np.column_stack([centres, *[sigmas] * 3]).astype("<f4", order="C").view(np.uint8)
+    small = np.tile(np.uint8([0, 0, 0, 255, 255, 128, 128, 128]), (len(floats), 1))
+    return np.hstack([floats, small]).tobytes()
+
+
+WAYS = np.random.default_rng(0).normal(size=(600, 3))
+WAYS /= np.linalg.norm(WAYS, axis=1, keepdims=True)
+GLOBE = np.vstack([np.eye(3), -np.eye(3), WAYS[:300]])
+
+
+@pytest.mark.parametrize("floater", [False, True])
+def test_the_height_is_that_of_the_centres(read, floater):
+    centres = np.vstack([5 * GLOBE, *[[0, 0, 30]] * floater])
+    raw = read("a.splat", balls(centres, np.full(len(centres), 0.25)))
+    placed = place_geometry(raw, height=0.8, drop_strays=floater)
+    assert placed.distance(0.4 * GLOBE).max() < 1e-6
+    assert placed.extents == pytest.approx([0.88] * 3, abs=0.002)
+
+
+def test_splats_turn_with_the_up_axis(read):
+    raw = read("a.ply", trained())
+    x, y, z = raw.vertices.T
+    assert place_geometry(raw, up="y").distance(np.column_stack([x, -z, y])).max() < 0.02
+
+
+def test_a_far_background_takes_no_size_from_what_is_cropped(read):
+    sigmas = np.repeat([0.02, 3.0], [len(GLOBE), len(WAYS)])
+    raw = read("a.splat", balls(np.vstack([0.4 * GLOBE, 100 * WAYS]), sigmas))
+    placed = place_geometry(raw, units="m", crop=[-1, -1, -1, 1, 1, 1])
+    assert placed.extents == pytest.approx([0.88] * 3, abs=0.002)
+    assert len(placed.notes) == 2
+
+
+def test_a_splat_counts_where_it_reaches_into_the_crop(read):
+    sigmas = np.repeat([0.02, 0.5], [len(GLOBE), 1])
+    raw = read("a.splat", balls(np.vstack([0.4 * GLOBE, [1.7, 0, 0]]), sigmas))
+    placed = place_geometry(raw, crop=[-1, -1, -np.inf, 1, 1, np.inf])
+    assert placed.distance([0.7, 0, 0]) < 0.015
+
+
+def test_splats_that_are_too_many_to_keep_their_size_say_so(read, monkeypatch):
+    monkeypatch.setattr("crazysafe.geometry.points.ellipsoids._MOST_ADDED", 1000)
+    raw = read("a.splat", balls(GLOBE, np.full(len(GLOBE), 0.02)))
+    assert "mm of its size" in place_geometry(raw).notes[-1]

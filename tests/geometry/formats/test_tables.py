@@ -6,7 +6,9 @@ import trimesh
 
 import crazysafe
 from crazysafe import InputError
+from crazysafe.files import shipped
 from crazysafe.geometry.load import load_geometry
+from crazysafe.geometry.points.sampling import sample_surface
 
 BOX = trimesh.creation.box(bounds=[[0.8, -0.15, 0], [1.2, 0.15, 0.8]])
 POINTS, FACES = trimesh.sample.sample_surface(BOX, 300, seed=0)
@@ -43,6 +45,10 @@ def assert_is_the_box(cloud):
         ("//X Y Z Scalar field", "xyzi", " "),
         ("Scan of the lab", "xyzi", " "),
         ("a,b,c", "xyz", ","),
+        ("a,b,c,d", "xyzi", ","),
+        ('"V1","V2","V3","V4"', "xyzk", ","),
+        ("X1;X2;X3;X4;X5;X6", "xyzuvw", ";"),
+        ("x,y,z,Points:0,Points:1,Points:2", "xyzxyz", ","),
         ("x1,x2,x3", "xyz", ","),
         ("0,1,2", "xyz", ","),
         ("0,1,2,3", "xyzi", ","),
@@ -60,6 +66,8 @@ def test_the_usual_headings(read, heading, order, separator):
         ("pos_x,pos_y,pos_z,hit_x,hit_y,hit_z", "uvwxyz"),
         ("x0,y0,z0,x1,y1,z1", "uvwxyz"),
         ("t,x,y,depth", "txyz"),
+        ("V1,V2,V3,V4", "txyz"),
+        ("x,y,z,world_x,world_y,world_z", "uvwxyz"),
         ("lat,lon,alt", "xyz"),
         ("x,y,X,Y,Z", "kkxyz"),
         ("x,y,height,pos_x,pos_y,pos_z", "kkixyz"),
@@ -89,8 +97,59 @@ def test_a_first_column_that_never_falls_is_a_time_if_a_surface_follows(tmp_path
         assert load_geometry(tmp_path / "a.txt").extents == pytest.approx([0.4] * 3, abs=0.01)
     else:
         np.savetxt(tmp_path / "a.txt", np.column_stack([np.sort(rng.random(2000)), ball]))
-        with pytest.raises(InputError, match="never falls"):
+        with pytest.raises(InputError, match="columns 2 to 4 may be the position"):
             load_geometry(tmp_path / "a.txt")
+
+
+CHAIR = sample_surface(
+    load_geometry(shipped("models") / "chair.obj"), 1000, np.random.default_rng(0)
+)[0]
+
+
+def attributes(points):
+    rng, count = np.random.default_rng(2), len(points)
+    shares = (points - points.min(axis=0)) / np.ptp(points, axis=0)
+    smooth = 0.5 + 0.4 * np.sin(shares @ [[3, 1, 2], [1, -3, 2], [2, 2, -3]])
+    return {
+        "range": np.linalg.norm(points, axis=1),
+        "noisy range": np.linalg.norm(points - (2, 1, 1), axis=1) + rng.normal(0, 0.003, count),
+        "intensity": smooth[:, 0],
+        "loud intensity": 255 * smooth[:, 0],
+        "height": shares[:, 2],
+        "constant": np.full(count, 0.5),
+        "random colours": rng.random((count, 3)),
+        "smooth colours": smooth,
+        "colours from bytes": np.round(255 * smooth) / 255,
+        "bytes": np.round(255 * smooth),
+        "greys": smooth[:, [0, 0, 0]],
+        "time and intensity": np.column_stack([np.sort(30 * rng.random(count)), rng.random(count)]),
+    }
+
+
+@pytest.mark.parametrize("points", [POINTS, CHAIR], ids=["box", "chair"])
+@pytest.mark.parametrize("kind", attributes(POINTS))
+def test_an_unnamed_attribute_is_read_behind_the_position_and_refused_before_it(
+    tmp_path, points, kind
+):
+    path, attribute = tmp_path / "a.txt", attributes(points)[kind]
+    np.savetxt(path, np.column_stack([points, attribute]), "%.6f")
+    assert load_geometry(path).distance(points).max() < 1e-5
+    np.savetxt(path, np.column_stack([attribute, points]), "%.6f")
+    with pytest.raises(InputError, match=r"in doubt.*--columns X Y Z"):
+        load_geometry(path)
+
+
+@pytest.mark.parametrize("kind", ["range", "height", "bytes", "smooth colours", "random colours"])
+def test_a_table_that_is_sorted_by_x_is_not_taken_for_a_log(tmp_path, kind):
+    points = POINTS[POINTS[:, 0].argsort()]
+    np.savetxt(tmp_path / "a.txt", np.column_stack([points, attributes(points)[kind]]), "%.6f")
+    assert_is_the_box(load_geometry(tmp_path / "a.txt"))
+
+
+def test_another_vector_beside_the_plain_position_is_mentioned(read):
+    cloud = read("a.csv", table("x,y,z,force_x,force_y,force_z", "xyzuvw"))
+    assert_is_the_box(cloud)
+    assert "and not 'force_x force_y force_z'" in cloud.notes[0]
 
 
 def test_columns_by_name_and_a_unit_in_the_heading(tmp_path, cli):

@@ -42,7 +42,9 @@ def read_las(data: bytes) -> Geometry:
     points = np.vstack([np.empty((0, 3)), *chunks])
     if len(points) != promised:
         raise cut_short(f"its header promises {promised:,} points, and it holds {len(points):,}")
-    notes = _check_bounds(points, header, has_more=not header.are_points_compressed and room > promised)
+    notes = _check_bounds(
+        points, header, has_more=not header.are_points_compressed and room > promised
+    )
     if unit and vertical:
         points[:, 2] *= vertical / unit
     return replace(tidy_cloud(points), unit=unit).noting(*notes)
@@ -66,11 +68,15 @@ def _check_bounds(points: Array, header: Any, has_more: bool) -> list[str]:
         )
 
     if (is_outside := ~(beyond <= slack)).any():
-        raise InputError(f"it is damaged, or its header is stale: {spans(is_outside)}; export it again")
+        raise InputError(
+            f"it is damaged, or its header is stale: {spans(is_outside)}; export it again"
+        )
     if not (is_short := beyond < -slack).any():
         return []
     if has_more and not header.number_of_evlrs:
-        raise InputError(f"it is damaged: it holds more points than it counts, and {spans(is_short)}")
+        raise InputError(
+            f"it is damaged: it holds more points than it counts, and {spans(is_short)}"
+        )
     return [f"points may be missing: {spans(is_short)}"]
 
 

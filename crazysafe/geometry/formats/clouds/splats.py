@@ -1,13 +1,12 @@
 """Gaussian splats as a cloud: those that can be seen, each as large as it looks."""
 
-from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
 from crazysafe.arrays import Array
 from crazysafe.errors import InputError
-from crazysafe.geometry.points.ellipsoids import Ellipsoids
+from crazysafe.geometry.points.ellipsoids import Ellipsoids, SplatCloud
 from crazysafe.geometry.polygons import is_position
 from crazysafe.geometry.shape import Geometry
 from crazysafe.geometry.tidy import tidy_cloud
@@ -37,7 +36,7 @@ def splat_cloud(splats: Splats) -> Geometry:
         raise InputError("it is damaged: the size or the rotation of a splat is not a number")
     quaternions = np.where(quaternions.any(axis=1, keepdims=True), quaternions, (1.0, 0, 0, 0))
     skins = Ellipsoids(centres, _SIGMAS * np.abs(sigmas), quaternions)
-    return replace(tidy_cloud(skins.points()[0]), splats=skins).noting(
+    return SplatCloud(tidy_cloud(skins.points()[0]).vertices, splats=skins).noting(
         f"of its {len(visible):,} Gaussian splats, {len(visible) - len(centres):,} transparent "
         f"ones are dropped, and the others count out to {_SIGMAS:g}σ"
     )

@@ -41,7 +41,9 @@ def check_first_three(top: Array, spread: Array) -> None:
     if len(rows) >= _FEW_ROWS and _is_whole(rows[:, :4]).tolist() == [True, False, False, False]:
         raise doubt("only its first column holds whole numbers, as a label or an intensity does")
     starts = range(rows.shape[1] - 2)
-    normals = [start for start in starts[3:] if _are_normals(rows[:, start : start + 3], rows[:, :3])]
+    normals = [
+        start for start in starts[3:] if _are_normals(rows[:, start : start + 3], rows[:, :3])
+    ]
     for start in starts[1:]:
         if all(abs(start - each) > 2 for each in normals) and (sign := _rivalry(rows, start)):
             raise doubt(f"its columns {start + 1} to {start + 3} may be the position, since {sign}")
@@ -114,7 +116,9 @@ def _is_noise(columns: Array, position: Array) -> bool:
     """Whether they differ between neighbouring points as much as between any two."""
     nearest = _neighbours(position / np.maximum(position.std(axis=0), 1e-100), 4)
     others = np.random.default_rng(0).integers(len(columns), size=nearest[:, 1:].shape)
-    near, far = (np.abs(columns[nearest[:, :1]] - columns[each]) for each in (nearest[:, 1:], others))
+    near, far = (
+        np.abs(columns[nearest[:, :1]] - columns[each]) for each in (nearest[:, 1:], others)
+    )
     return bool(near.mean() > 0.85 * far.mean())
 
 
@@ -139,7 +143,10 @@ def _is_shading(columns: Array, position: Array) -> bool:
     """Whether they follow from y alone or from z alone, and so would form a surface anyway."""
     spread = columns.std(axis=0)
     return any(
-        np.all(np.abs(np.diff(columns[np.lexsort((wobble, height))], axis=0)).mean(axis=0) <= spread / 10)
+        np.all(
+            np.abs(np.diff(columns[np.lexsort((wobble, height))], axis=0)).mean(axis=0)
+            <= spread / 10
+        )
         for wobble in [np.sin(np.arange(len(columns)) ** 2.0)]  # rows of one height, in no order
         for height in position.T[1:]
     )
@@ -167,7 +174,11 @@ def _are_normals(vectors: Array, position: Array) -> bool:
     """Of length 1. Another length takes more evidence, since the points of a ball have one too."""
     if _has_length(vectors, 1.0):
         return True
-    if vectors.min() >= 0 or _has_length(position, 1.0) or 0 <= position.min() < position.max() <= 1:
+    if (
+        vectors.min() >= 0
+        or _has_length(position, 1.0)
+        or 0 <= position.min() < position.max() <= 1
+    ):
         return False
     across, some = _patches(position, stretch=False)[0], vectors[:: 1 + len(vectors) // 300]
     is_along = np.abs((across * some).sum(axis=1)) > 0.95 * np.linalg.norm(some, axis=1)
