@@ -2,14 +2,13 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import replace
 
 from crazysafe.arm.model.guarded import Guarded
 from crazysafe.errors import InputError
 from crazysafe.progress import Progress
 from crazysafe.surface.model import Model
-from crazysafe.surface.proof.audit import enclose
-from crazysafe.surface.proof.clearance import BAND, Clearance
+from crazysafe.surface.proof.clearance import BAND
+from crazysafe.surface.proof.widen import widened
 from crazysafe.surface.settings import RADIUS_RANGE
 
 Tell = Callable[[str], None]
@@ -31,13 +30,13 @@ def proved_for(guarded: Guarded, model: Model, progress: Progress, tell: Tell) -
     if guarded.radius <= model.radius:
         return model
     shortfall = f"holds for a radius of {model.radius:g} m, and the arm's spheres need {radius:g} m"
-    if model.settings.recipe != "distance" or radius > model.radius + BAND or len(model.parts) > 1:
+    if model.settings.recipe != "distance" or radius > model.radius + BAND:
         raise InputError(f"it {shortfall}; {remedy}")
     tell(f"A model {shortfall}. Auditing it at that radius; to save the time, {remedy}")
-    barrier, audit = enclose(model.parts[0], Clearance(model.geometry, radius), progress)
-    if audit.verdict == "failed":
+    wider = widened(model, radius, progress)
+    if wider.audit.verdict == "failed":
         raise InputError(f"it {shortfall}, at which it fails its audit; {remedy}")
-    return Model((barrier,), model.geometry, replace(model.settings, radius=radius), audit)
+    return wider
 
 
 def rounded_up(radius: float) -> float:

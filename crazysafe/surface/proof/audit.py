@@ -13,7 +13,7 @@ from crazysafe.surface.findings import Audit, Verdict
 from crazysafe.surface.proof.ceiling import prove_ceiling
 from crazysafe.surface.proof.clearance import Clearance
 from crazysafe.surface.proof.free_space import survey
-from crazysafe.surface.search import climb
+from crazysafe.surface.search import Field, climb
 
 _TOLERANCE = 0.001
 """Metres by which the offset exceeds what the samples need, so that the proof can finish."""
@@ -25,35 +25,36 @@ def enclose(
     barrier: GpBarrier, clearance: Clearance, progress: Progress = silent
 ) -> tuple[GpBarrier, Audit]:
     """Raise the barrier's offset until h < 0 within the radius, and audit the result."""
-    points = _forbidden_points(clearance)
+    h, highest = search_within(barrier.h, clearance)
     tolerance, margin = _TOLERANCE * barrier.slope, _MARGIN * barrier.slope
-    goal = max(_highest(barrier, clearance, points) + tolerance, -margin)
+    goal = max(highest + tolerance, -margin)
     geometry, radius = clearance.geometry, clearance.radius
     ceiling = prove_ceiling(barrier, geometry, radius, goal, tolerance, progress)
     proved = math.isfinite(ceiling)
-    barrier = replace(barrier, offset=barrier.offset + (ceiling if proved else goal) + margin)
-    return _report(barrier, clearance, points, "proved" if proved else "sampled", progress)
+    step = (ceiling if proved else goal) + margin
+    barrier = replace(barrier, offset=barrier.offset + step)
+    return _report(barrier, clearance, h - step, "proved" if proved else "sampled", progress)
 
 
 def audit(
     barrier: GpBarrier, clearance: Clearance, progress: Progress = silent
 ) -> tuple[GpBarrier, Audit]:
     """Audit a barrier with the offset that it has. It comes back with its `bounds` measured."""
-    points = _forbidden_points(clearance)
+    h, highest = search_within(barrier.h, clearance)
     verdict: Verdict = "failed"
-    if _highest(barrier, clearance, points) < 0:
+    if highest < 0:
         margin = _MARGIN * barrier.slope / 2
         geometry, radius = clearance.geometry, clearance.radius
         ceiling = prove_ceiling(barrier, geometry, radius, -margin, margin, progress)
         verdict = "proved" if ceiling < 0 else "failed" if math.isfinite(ceiling) else "sampled"
-    return _report(barrier, clearance, points, verdict, progress)
+    return _report(barrier, clearance, h, verdict, progress)
 
 
 def _report(
-    barrier: GpBarrier, clearance: Clearance, points: Array, verdict: Verdict, progress: Progress
+    barrier: GpBarrier, clearance: Clearance, h: Array, verdict: Verdict, progress: Progress
 ) -> tuple[GpBarrier, Audit]:
     progress("Measuring", 0.0)
-    exposed = float(np.mean(~(in_chunks(barrier.h, points) < 0)))
+    exposed = float(np.mean(~(h < 0)))
     bounds, mean_loss, worst_loss = survey(barrier, clearance)
     progress("Measuring", 1.0)
     result = Audit("failed" if exposed else verdict, exposed, mean_loss, worst_loss)
@@ -80,9 +81,8 @@ def _pull_in(clearance: Clearance, points: Array) -> Array:
     return nearest + kept[:, None] * (points - nearest)
 
 
-def _highest(barrier: GpBarrier, clearance: Clearance, points: Array) -> float:
-    """The highest h that a search finds within the radius."""
-    rng = np.random.default_rng(1)
-    return climb(
-        lambda p: barrier.h(_pull_in(clearance, p)), points, in_chunks(barrier.h, points), rng
-    )
+def search_within(h: Field, clearance: Clearance) -> tuple[Array, float]:
+    """h at random points within the radius, and the highest that a search from them finds there."""
+    points, rng = _forbidden_points(clearance), np.random.default_rng(1)
+    values = in_chunks(h, points)
+    return values, climb(lambda p: h(_pull_in(clearance, p)), points, values, rng)

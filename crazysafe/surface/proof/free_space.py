@@ -7,11 +7,12 @@ import numpy as np
 from skimage import measure
 
 from crazysafe.arrays import Array
+from crazysafe.gp.rough import RoughMean
 from crazysafe.parallel import in_chunks
 from crazysafe.surface.barrier import GpBarrier
 from crazysafe.surface.grid import Grid, padded
 from crazysafe.surface.proof.clearance import Clearance
-from crazysafe.surface.search import around, climb
+from crazysafe.surface.search import Field, around, climb
 
 _SPACING = 0.0125
 
@@ -30,12 +31,12 @@ def survey(barrier: GpBarrier, clearance: Clearance) -> Survey:
     rng = np.random.default_rng(2)
     inflated = padded(clearance.geometry.bounds, clearance.radius)
     grid = Grid.over(
-        _search_box(barrier, inflated, min(60_000, clearance.most_nodes // 4), rng),
+        search_box(barrier, inflated, min(60_000, clearance.most_nodes // 4), rng),
         _SPACING,
         clearance.most_nodes * 3 // 2,
     )
     level = 3 * grid.spacing * barrier.slope
-    h = grid.trace(partial(_h_below, barrier, level), barrier.posterior.inputs)
+    h = grid.trace(_quickly(barrier, level), barrier.posterior.inputs)
     if not h.min() < 0 < h.max():
         return Survey(barrier.bounds, None, None)
     blocked = grid.points(np.argwhere(h < 0))
@@ -69,11 +70,19 @@ def _h_below(barrier: GpBarrier, level: float, points: Array) -> Array:
     return in_chunks(lambda chunk: barrier.h_below(chunk, level), points)
 
 
-def _search_box(barrier: GpBarrier, box: Array, count: int, rng: np.random.Generator) -> Array:
+def _quickly(barrier: GpBarrier, level: float) -> Field:
+    """`_h_below`, to a fraction of a millimetre."""
+    if barrier.variance_weight:
+        return partial(_h_below, barrier, level)
+    mean = RoughMean(barrier.posterior)
+    return lambda points: in_chunks(mean, points) - barrier.offset
+
+
+def search_box(barrier: GpBarrier, box: Array, count: int, rng: np.random.Generator) -> Array:
     """Grow the box past every negative h, looking out to where the kernel has died away."""
     farthest = 30 * max(barrier.posterior.kernel.lengths)
     gaps = np.geomspace(0.02, max(farthest, 1.0), count)
-    negative = gaps[_h_below(barrier, 0.0, around(box, gaps, rng)) < 0]
+    negative = gaps[_quickly(barrier, 0.0)(around(box, gaps, rng)) < 0]
     return padded(box, 0.04 + 1.5 * negative.max(initial=0.0))
 
 

@@ -1,4 +1,5 @@
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -7,13 +8,16 @@ import trimesh
 from crazysafe.arm.control.surroundings import Surroundings
 from crazysafe.arm.model.guarded import Guarded
 from crazysafe.arm.model.robot import load_robot
-from crazysafe.arm.proof import proved_for
+from crazysafe.arm.proof import proved_for, rounded_up
 from crazysafe.errors import InputError
+from crazysafe.geometry.points.sampling import sample_surface
 from crazysafe.geometry.pose import Pose
+from crazysafe.geometry.shape import Geometry
 from crazysafe.progress import silent
 from crazysafe.runs.arm import models as arm_models
 from crazysafe.safety.barriers.variance import surface_of
 from crazysafe.safety.scene import Scene
+from crazysafe.surface.model_file import load_model
 from tests.rigs.arm import SCARA, write
 
 
@@ -53,6 +57,37 @@ def test_a_model_is_audited_again_for_larger_spheres(chair, chair_mesh, tmp_path
     directions = trimesh.creation.icosphere(1).vertices
     shell = (chair_mesh.vertices[::10, None] + guarded.radius * directions).reshape(-1, 3)
     assert model.h(shell).max() < 0 < chair.h(shell).max()
+
+
+def test_a_model_of_several_parts_is_audited_again(tmp_path):
+    guarded = Guarded(load_robot(write(tmp_path, SCARA), link_radius=0.09), whole_arm=True)
+    stored = load_model(Path(__file__).parents[2] / "format2/model.npz")
+    model = proved_for(guarded, stored, silent, print)
+    assert len(model.parts) > 1 and model.floor == stored.floor
+    assert (model.audit.verdict, model.radius) == ("proved", rounded_up(guarded.radius))
+    points = sample_surface(model.geometry, 300, np.random.default_rng(0))[0]
+    shell = (points[:, None] + guarded.radius * trimesh.creation.icosphere(1).vertices).reshape(
+        -1, 3
+    )
+    assert model.h(shell).max() < 0 < stored.h(shell).max()
+    assert model.parts[0].offset - stored.parts[0].offset < model.radius - stored.radius + 0.005
+
+
+def test_parts_that_rise_too_little_are_refused(tmp_path, monkeypatch):
+    monkeypatch.setattr("crazysafe.surface.proof.widen.search_within", lambda *_: (None, 0.0))
+    guarded = Guarded(load_robot(write(tmp_path, SCARA), link_radius=0.15), whole_arm=True)
+    with pytest.raises(InputError, match="fails its audit"):
+        proved_for(
+            guarded, load_model(Path(__file__).parents[2] / "format2/model.npz"), silent, print
+        )
+
+
+def test_a_scan_keeps_its_margin_for_larger_spheres(chair, tmp_path):
+    guarded = Guarded(load_robot(write(tmp_path, SCARA), link_radius=0.09), whole_arm=True)
+    # The barrier stands for a surface that the few points only hint at.
+    scan = replace(chair, geometry=Geometry(chair.geometry.vertices[:5].copy()))
+    model = proved_for(guarded, scan, silent, print)
+    assert model.parts[0].offset >= chair.parts[0].offset + model.radius - chair.radius
 
 
 def test_a_model_that_cannot_hold_is_refused(chair, gen3, tmp_path):

@@ -54,7 +54,7 @@ def test_a_hole_too_small_for_the_samples_fails_the_audit(chair, clearance, monk
     assert chair.geometry.distance(tip)[0] < chair.radius
     assert damaged.h(tip[None])[0] > 0
     # With the search for a high point switched off, only the proof can find the hole.
-    monkeypatch.setattr("crazysafe.surface.proof.audit._highest", lambda *arguments: -1.0)
+    monkeypatch.setattr("crazysafe.surface.proof.audit.climb", lambda *arguments: -1.0)
     _, result = audit(damaged, clearance)
     assert (result.verdict, result.exposed) == ("failed", 0)
 
