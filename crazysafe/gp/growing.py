@@ -15,7 +15,7 @@ from crazysafe.arrays import Array
 from crazysafe.gp.kernels import Kernel
 from crazysafe.gp.posterior import JITTER, Posterior
 from crazysafe.gp.triangular import inverse_factor
-from crazysafe.parallel import map_on_cores
+from crazysafe.parallel import in_chunks, map_on_cores
 
 _PANEL, _BLOCK = 384, 512  # the most pseudo-inputs, and the most samples, in one task
 _RENEW = 1.25  # the growth in pseudo-inputs after which a large fit renews D
@@ -36,6 +36,8 @@ class GrowingFitc:
         """For each span, its rows of V, transposed and times `_scale`."""
         self._gram, self._summed = np.empty((0, 0)), 0
         """The upper triangle of S, and the number of samples in it."""
+        self._root = np.empty((0, 0))
+        """The Cholesky factor of I + S, in its lower triangle."""
         self._renewed_at, self._needs_double = 0, False
 
     def add(self, centres: Array, inputs: Array, noise: Array) -> None:
@@ -73,9 +75,7 @@ class GrowingFitc:
             self._needs_double, self._renewed_at, self._explained[:] = True, 0, 0.0
             self._grow_panels(0, 0)
             return self.solve(targets)
-        weights = np.zeros(count)
-        for span, rows in zip(self._spans, self._inverse, strict=True):
-            weights[: span.stop] += whitened[span] @ rows
+        weights = self._unwhitened(whitened)
         noise = self._noise
         if self._renewed_at < count:  # a short mantissa keeps a model file small
             deviation = np.sqrt(np.maximum(self._scale**-2 - unexplained, noise))
@@ -83,6 +83,26 @@ class GrowingFitc:
         return Posterior(
             self._kernel, self._prior_mean, self._centres, weights, self._inputs, noise
         )
+
+    def sensitivities(self, points: Array) -> Array:
+        """For each point, how the last solution's mean changes with δ; see `gp.bounded`."""
+
+        def of_some(some: Array) -> Array:
+            cross = self._kernel.matrix(some, self._centres)
+            v = np.hstack([cross[:, : rows.shape[1]] @ rows.T for rows in self._inverse])
+            return linalg.solve_triangular(self._root, v.T, lower=True, check_finite=False).T
+
+        return in_chunks(of_some, points, _BLOCK // 4)
+
+    def weights_for(self, shift: Array) -> Array:
+        """How its weights change with δ."""
+        return self._unwhitened(linalg.solve_triangular(self._root, shift, 1, lower=True))
+
+    def _unwhitened(self, whitened: Array) -> Array:
+        weights = np.zeros(len(whitened))
+        for span, rows in zip(self._spans, self._inverse, strict=True):
+            weights[: span.stop] += whitened[span] @ rows
+        return weights
 
     def _weigh(self, scale: Array) -> None:
         """Give D^−½ to the samples that are not in S yet."""
@@ -99,6 +119,7 @@ class GrowingFitc:
         root, failed = linalg.lapack.dpotrf(matrix.T, lower=True, clean=False, overwrite_a=True)
         if failed:
             return None
+        self._root = root
         # Solving again for what is left takes back the rounding in S.
         whitened, left = np.zeros(len(root)), self._project(aims)
         for _ in range(4):

@@ -91,9 +91,7 @@ def fit_distance(
         most, settings.inducing or fewest, effort.ease, hasty=effort.hasty, full=settings.full
     )
     kernel = Kernel(settings.kernel, (prior.length,) * 3, prior.variance)
-    fit = GreedyFit(
-        kernel, prior.far_levels[-1], samples, aim, rng, sample_at if effort.hasty else None
-    )
+    fit = GreedyFit(kernel, prior.far_levels[-1], samples, aim, rng, sample_at)
     far = (samples.truth >= 0.3) & (rng.random(len(samples.truth)) < 0.1)
     posterior = fit.run(samples.points[: min(100, most // 2)], far, progress)
     return modest_barrier(posterior, clearance, clearance.scene, fit.samples, fit.errors, rng)

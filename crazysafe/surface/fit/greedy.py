@@ -8,21 +8,33 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from crazysafe.arrays import Array, Indices
+from crazysafe.geometry.points.voxels import cells
+from crazysafe.gp.bounded import Bounded
 from crazysafe.gp.growing import GrowingFitc
 from crazysafe.gp.kernels import Kernel
 from crazysafe.gp.posterior import Posterior, exact, fitc
+from crazysafe.gp.rough import RoughMean
 from crazysafe.parallel import in_chunks
 from crazysafe.progress import Progress
 from crazysafe.surface.search import highest
 
-# Without haste and with it: the samples that judge the fit until it is nearly good enough for them;
-# the pseudo-inputs added in a round, as a share of those there are; and `GrowingFitc`'s `large`.
-_FIRST_JUDGES, _GROWTH, _LARGE = (100_000, 15_000), (0.3, 0.42), (600, 200)
+# Without haste and with it: the samples that judge the fit until it is nearly good enough for them,
+# and the pseudo-inputs added in a round, as a share of those there are.
+_FIRST_JUDGES, _GROWTH = (50_000, 15_000), (0.3, 0.42)
+_LARGE = 200  # see `GrowingFitc`
 _MOST_KEPT = 3500  # pseudo-inputs; with more, what `GrowingFitc` keeps would pass half a gigabyte
 _SEPARATION = 0.07  # metres
-_TRAINING_PER_CENTRE, _SUSPECTS = 6, 500
+_TRAINING_PER_CENTRE, _SUSPECTS = 4, 500
 _LITTLE, _NEARLY = 0.05, 1.25  # a share of the pseudo-inputs, and a factor on the limits
 _EASE_FROM = 1200  # past this many, the limits widen as √M, because the cost grows as M³
+
+# For pressing. How many times its limits the error may be before it is tried, by pseudo-inputs: a
+# small fit is cheap to finish by rounds. Then, by clearance, the share of each limit to aim for:
+# least at the boundary, where an overshoot raises the offset and an undershoot loses free space.
+_RIPE, _RIPE_IN_HASTE = ((550, 800), (1.0, 1.3)), 1.45
+_CEILING = (-0.01, 0.0, 0.015, 0.12, 0.16), (0.85, 0.6, 0.8, 0.8, 0.9)
+_FLOOR = (-0.01, 0.0, 0.02, 0.03), (0.85, 0.7, 0.7, 0.85)
+_PASSES, _HELD, _HELD_APART, _GIVE = 3, 500, 0.02, 3e-4  # samples a pass; the last two in metres
 
 
 class Samples(NamedTuple):
@@ -56,7 +68,7 @@ class Aim(NamedTuple):
     separation: float = _SEPARATION
     """Metres between the pseudo-inputs of the first round. It falls to `_SEPARATION`."""
     hasty: bool = False
-    """For one of many parts: larger rounds, cheaper algebra, and an end `_NEARLY` at the limits
+    """For one of many parts: larger rounds, and an end `_NEARLY` at the limits
     once a round finds little to add."""
     full: bool = False
     """Whether the pseudo-inputs are the whole training set of an exact GP."""
@@ -85,7 +97,7 @@ class GreedyFit:
         self._training = np.zeros(len(samples.truth), dtype=bool)
         self._trained = np.empty(0, dtype=np.int64)
         self._fitc, self._centres = (
-            GrowingFitc(kernel, prior_mean, _LARGE[aim.hasty]),
+            GrowingFitc(kernel, prior_mean, _LARGE),
             np.empty((0, 3)),
         )
 
@@ -99,6 +111,11 @@ class GreedyFit:
             training[: 1500 + _TRAINING_PER_CENTRE * count] = True
             posterior = self._solve(centres, rows if aim.full else np.flatnonzero(training))
             scores = self._judge(posterior)
+            if self._is_ripe(scores):
+                if pressed := self._press(posterior, scores):
+                    posterior = pressed
+                    break
+                scores = self._measure(posterior, slice(None))
             training = np.pad(training, (0, len(scores) - len(training)))
             quality = 0.0 if count < aim.fewest else 1 / max(scores.max(), 1e-9)
             done = max(done, (count / aim.most) ** 2, quality**2)
@@ -144,7 +161,7 @@ class GreedyFit:
         scores = self._measure(posterior, slice(self._judges))
         is_late = 2 * len(self._centres) > self._aim.most
         if self._judges < len(scores) and (
-            scores.max() < (2 if self._sample_at else 1.5) or is_late
+            scores.max() < (2 if self._aim.hasty else 1.5) or is_late
         ):
             scores, self._judges = self._measure(posterior, slice(self._judges, None)), len(scores)
         if self._sample_at and self._judges == len(scores):
@@ -158,16 +175,48 @@ class GreedyFit:
             self._judges = len(scores)
         return scores
 
+    def _is_ripe(self, scores: Array) -> bool:
+        aim, count = self._aim, len(self._centres)
+        if aim.full or not aim.fewest <= count <= _MOST_KEPT or self._judges < len(scores):
+            return False
+        return bool(0 < scores.max() <= (_RIPE_IN_HASTE if aim.hasty else np.interp(count, *_RIPE)))
+
+    def _press(self, posterior: Posterior, scores: Array) -> Posterior | None:
+        """Hold μ well within its limits at the worst samples; None if it breaks them elsewhere.
+
+        A few overshoots set the offset everywhere, and this costs far less than more rounds do.
+        """
+        bounded, tightness = Bounded(self._fitc, posterior, _GIVE), min(scores.max(), 1.0)
+        held = np.empty(0, dtype=np.int64)
+        for _ in range(_PASSES):
+            points, truth, errors = self.samples.points, self.samples.truth, self.errors
+            aims = np.interp(truth, *_CEILING), np.interp(truth / self._ease(), *_FLOOR)
+            excess = scores / (tightness * np.where(errors > 0, *aims))
+            excess[held] = 0.0
+            if held.size and excess.max() < 1.15:
+                break
+            rows = highest(excess, 8 * _HELD)
+            rows = rows[np.sort(cells(points[rows], _HELD_APART)[0])[:_HELD]]
+            rows = rows[excess[rows] > 0.8]
+            bounds = truth[rows] + errors[rows] / excess[rows]
+            posterior = bounded.pressed(points[rows], bounds, np.sign(errors[rows]))
+            scores, held = self._judge(posterior), np.append(held, rows)
+        return posterior if scores.max() <= 1 else None
+
+    def _ease(self) -> float:
+        return max(self._aim.ease, math.sqrt(len(self._centres) / _EASE_FROM))
+
     def _variances(self, rows: Indices) -> Array:
         """Short mantissas keep the model file small."""
         return self.samples.noise[rows].astype(np.float16).astype(np.float64) ** 2
 
     def _measure(self, posterior: Posterior, rows: slice) -> Array:
         self.errors[rows] = (
-            in_chunks(posterior.mean, self.samples.points[rows]) - self.samples.truth[rows]
+            in_chunks(RoughMean(posterior), self.samples.points[rows], 8192)
+            - self.samples.truth[rows]
         )
         scores = np.maximum(self.errors / self.samples.above, -self.errors / self.samples.below)
-        return scores / max(self._aim.ease, math.sqrt(len(self._centres) / _EASE_FROM))
+        return scores / self._ease()
 
     def _peaks(self, scores: Array, count: int) -> tuple[Indices, Indices]:
         """Up to `count` samples to become pseudo-inputs, and bad ones to train on as well."""

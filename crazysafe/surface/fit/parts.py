@@ -35,12 +35,12 @@ MAX_EXTENT = 30.0
 MAX_PARTS = 300
 
 _SINGLE_CELLS, _SINGLE_SIDE = 260, 3.0  # past these, parts are much faster than one GP
-_THIN_CELLS, _THIN_VOLUME, _THIN_EASE = 170, 0.01, 1.25  # m³ of pockets; the ease that one GP gets
-_EASE_FROM, _MOST_EASE = 500, 1.5  # past this many cells, the limits widen as the square root
+_THIN_CELLS, _THIN_VOLUME, _THIN_EASE = 170, 0.01, 1.15  # m³ of pockets; and the ease for a table
+_EASE_FROM, _MOST_EASE = 500, 1.4  # past this many cells, the limits widen as the square root
 _COARSE_MARGIN, _COARSE_LOSS = 0.05, 0.039  # metres; for scans that are themselves centimetres off
-_COARSE_EASE, _SECOND_EASE = 1.65, 1.35
+_COARSE_EASE, _SECOND_EASE = 1.55, 1.35
 _VAST_CELLS, _VAST_EASE = 5000, 2.1  # for a large cloud with such a margin
-_PIECE_NODES = 600_000
+_PIECE_NODES, _MOST_THINNING = 600_000, 7.4
 _CLOSED_SLABS = 6
 _STAGES = {
     "Sampling": (0, 0.2),
@@ -146,26 +146,32 @@ def _piece_jobs(
     margin: float,
 ) -> list[_Job]:
     areas = [_area(piece) for piece in pieces]
-    ease = float(np.clip(np.sqrt(sum(areas) / _EASE_FROM), 1.0, _MOST_EASE))
-    if _area(whole.geometry) <= _SINGLE_CELLS and _is_wide_and_thin(whole):
-        ease = _THIN_EASE
-    is_coarse = margin > _COARSE_MARGIN or (scan and not whole.geometry.is_cloud)
+    ease = _ease_for(whole, sum(areas), margin, is_scan=scan is not None)
 
     def fit(piece: Geometry, ease: float, progress: Progress) -> _Fitted:
-        thinning = min(ease, _COARSE_EASE) ** 4
+        thinning = min(ease**4, _MOST_THINNING)
         effort = Effort(ease, int(400_000 / thinning), fewest_inducing=0, hasty=True)
         clearance = Clearance(
             capped(piece, whole), whole.radius, int(_PIECE_NODES / thinning), scan
         )
         return _fit_one(clearance, settings, effort, progress)
 
-    if margin > _COARSE_MARGIN and sum(areas) > _VAST_CELLS:
-        is_coarse, ease = False, _VAST_EASE
     fits = (
-        partial(_fit_coarsely, partial(fit, piece)) if is_coarse else partial(fit, piece, ease)
+        partial(_fit_coarsely, partial(fit, piece)) if ease is None else partial(fit, piece, ease)
         for piece in pieces
     )
     return [_Job(each, area, area + 30) for each, area in zip(fits, areas, strict=True)]
+
+
+def _ease_for(whole: Clearance, area: int, margin: float, is_scan: bool) -> float | None:
+    """The factor on the limits of every piece; None where `_fit_coarsely` finds one for each."""
+    if margin > _COARSE_MARGIN:
+        return _VAST_EASE if area > _VAST_CELLS else None
+    if is_scan and not whole.geometry.is_cloud:
+        return None
+    if _area(whole.geometry) <= _SINGLE_CELLS and _is_wide_and_thin(whole):
+        return _THIN_EASE
+    return float(np.clip(np.sqrt(area / _EASE_FROM), 1.0, _MOST_EASE))
 
 
 def _fit_coarsely(fit: Callable[[float, Progress], _Fitted], progress: Progress) -> _Fitted:
