@@ -41,6 +41,8 @@ def _can_write(folder: Path) -> bool:
     """In the folder, or else in the one where it would be made."""
     with suppress(OSError):
         nearest = next(each for each in (folder, *folder.parents) if each.exists())
+        if os.name != "nt":  # this runs at every import, so it only asks where that is enough
+            return nearest.is_dir() and os.access(nearest, os.W_OK | os.X_OK)
         tempfile.TemporaryFile(dir=nearest).close()
         return True
     return False

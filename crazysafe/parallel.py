@@ -1,6 +1,5 @@
 """Spreading work over all cores, in processes or in threads, and waits over threads."""
 
-import multiprocessing
 import os
 import signal
 import threading
@@ -13,6 +12,7 @@ from concurrent.futures import (
     wait,
 )
 from functools import cache
+from multiprocessing.context import SpawnContext, SpawnProcess
 from typing import Any, TypeVar
 
 import numpy as np
@@ -33,6 +33,17 @@ _worker = threading.local()
 """In a thread that is at work for `map_on_cores`, `stop` is the event that ends that work."""
 
 
+class _Spawning(SpawnContext):
+    """Keeps the processes that it makes. Forking one that has BLAS threads can deadlock."""
+
+    def __init__(self) -> None:
+        self.started: list[SpawnProcess] = []
+
+    def Process(self, *arguments: Any, **options: Any) -> SpawnProcess:  # type: ignore[override]
+        self.started.append(SpawnProcess(*arguments, **options))
+        return self.started[-1]
+
+
 def map_on_all_cores(
     function: Callable[[int], T],
     items: Sequence[int],
@@ -44,11 +55,8 @@ def map_on_all_cores(
     `slow` says that a single item is worth a process.
     """
     workers = min(count_cores(), len(items) // (1 if slow else _WORTH_A_PROCESS))
-    pool = None
-    if workers > 1:
-        # Forking a process that has BLAS threads can deadlock.
-        context = multiprocessing.get_context("spawn")
-        pool = ProcessPoolExecutor(workers, context, _adopt, (function,))
+    context = _Spawning()
+    pool = ProcessPoolExecutor(workers, context, _adopt, (function,)) if workers > 1 else None
     try:
         results: list[T] = []
         with threadpool_limits(1):
@@ -58,8 +66,9 @@ def map_on_all_cores(
                 progress(len(results) / len(items))
         return results
     except KeyboardInterrupt:
-        for process in pool._processes.values() if pool else ():  # rather than await their items
-            process.terminate()
+        for process in context.started:  # rather than await their items
+            if process.is_alive():
+                process.terminate()
         raise
     finally:
         if pool:

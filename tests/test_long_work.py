@@ -1,6 +1,8 @@
 """Long work uses all cores, says how long it will take, and can be ended."""
 
+import multiprocessing
 import threading
+import time
 from concurrent.futures import CancelledError
 
 import numpy as np
@@ -16,7 +18,7 @@ from tools.furniture import block, join
 
 
 def test_a_fit_is_the_same_on_any_number_of_cores(monkeypatch):
-    monkeypatch.setattr(greedy, "_LARGE", (100, 100))
+    monkeypatch.setattr(greedy, "_LARGE", 100)
     monkeypatch.setattr(greedy, "_MOST_KEPT", 170)
     models = []
     for cores in (1, 3):
@@ -25,6 +27,28 @@ def test_a_fit_is_the_same_on_any_number_of_cores(monkeypatch):
     (one,), (three,) = (model.parts for model in models)
     assert np.array_equal(one.posterior.weights, three.posterior.weights)
     assert (one.offset, models[0].audit) == (three.offset, models[1].audit)
+
+
+def test_a_fit_in_parts_is_the_same_on_any_number_of_cores(monkeypatch):
+    apart = join(block((0.05, 0.02, 0.01)), block((0.01, 0.05, 0.02), (3.5, 0, 0)))
+    models = []
+    for cores in (1, 3):
+        monkeypatch.setattr(parallel, "count_cores", lambda cores=cores: cores)
+        models.append(fit_model(apart, FitSettings(0.03)))
+    assert len(models[0].parts) > 1 and models[0].audit == models[1].audit
+    for one, three in zip(*(model.parts for model in models), strict=True):
+        assert np.array_equal(one.posterior.weights, three.posterior.weights)
+        assert one.offset == three.offset and np.array_equal(one.bounds, three.bounds)
+
+
+def test_an_interrupt_ends_the_worker_processes(monkeypatch):
+    def interrupt(done):
+        raise KeyboardInterrupt
+
+    monkeypatch.setattr(parallel, "count_cores", lambda: 2)
+    with pytest.raises(KeyboardInterrupt):  # awaiting the items would take an hour
+        parallel.map_on_all_cores(time.sleep, [0, 3600, 3600], interrupt, slow=True)
+    assert not multiprocessing.active_children()
 
 
 def test_an_interrupt_ends_the_work_in_the_threads():

@@ -13,7 +13,7 @@ from crazysafe.mission.paths import portable_path, resolve_path
 from crazysafe.mission.schema import Mission
 from crazysafe.mission.validation import describe, first_fault, suggestion
 from crazysafe.mission.yaml_tree import Location, Tree, parse_yaml
-from crazysafe.surface.model_file import load_model
+from crazysafe.surface.model_file import read_floor
 from crazysafe.text import LineError, naming, read_text
 
 MAX_FILE_BYTES = 2_000_000
@@ -54,7 +54,7 @@ def load_mission(name_or_path: str | Path) -> Mission:
     tree.data["floor"] = "0"
     mission = validate(tree, Mission, path)
     fixed = [each for each in mission.obstacles if not (each.path or each.body)]
-    floors = {model: load_model(model).floor for model in {each.model for each in fixed}}
+    floors = {model: read_floor(model) for model in {each.model for each in fixed}}
     heights = [each.position[2] + floor.height for each in fixed if (floor := floors[each.model])]
     if not heights:
         with naming(path):

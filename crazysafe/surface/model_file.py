@@ -5,6 +5,8 @@ import os
 import tokenize
 import zipfile
 import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import IO, Any
 
@@ -17,9 +19,17 @@ from crazysafe.errors import InputError
 from crazysafe.geometry.shape import Geometry
 from crazysafe.gp.posterior import Posterior
 from crazysafe.surface.barrier import GpBarrier
-from crazysafe.surface.floor import floor_of_format_1
+from crazysafe.surface.floor import Floor, floor_of_format_1
 from crazysafe.surface.model import Model
-from crazysafe.surface.model_format import HEADER, VERSION, VERSION_KEY, Arrays, Part, checksum
+from crazysafe.surface.model_format import (
+    HEADER,
+    VERSION,
+    VERSION_KEY,
+    Arrays,
+    Header,
+    Part,
+    checksum,
+)
 
 MAX_BYTES = 1 << 30
 """The most that a file's arrays may hold once unpacked."""
@@ -53,7 +63,22 @@ def load_model(path: str | os.PathLike[str]) -> Model:
     Raises:
         InputError: If the file is missing, damaged, too large or of a newer format.
     """
-    path = Path(path)
+    with _opened(Path(path)) as file:
+        return _unpack(_read_arrays(file))
+
+
+def read_floor(path: Path) -> Floor | None:
+    """A model's floor, from its header alone. Only `load_model` checks that the file is whole."""
+    with _opened(path) as file:
+        arrays = _read_arrays(file, only=(VERSION_KEY, "header"))
+        header = _unpack_header(arrays)
+    is_recovered = arrays[VERSION_KEY] == 1 and header.audit.coverage.slabs
+    return load_model(path).floor if is_recovered else header.floor
+
+
+@contextmanager
+def _opened(path: Path) -> Iterator[IO[bytes]]:
+    """The file. What goes wrong while it is read becomes an `InputError` that names it."""
     if path.exists() and not path.is_file():
         raise InputError(f"cannot read the model {path}: it is not a file")
     try:
@@ -62,7 +87,7 @@ def load_model(path: str | os.PathLike[str]) -> Model:
         raise InputError(f"cannot read the model {path}: {error.strerror}") from error
     try:
         with file:
-            return _unpack(_read_arrays(file))
+            yield file
     except InputError as error:
         raise InputError(f"{path} {error}") from error
     except (*_DAMAGE, KeyError) as error:
@@ -78,7 +103,7 @@ def _cause(error: Exception) -> str:
     return str(error) or "it ends too soon"
 
 
-def _read_arrays(file: IO[bytes]) -> Arrays:
+def _read_arrays(file: IO[bytes], only: tuple[str, ...] = ()) -> Arrays:
     foreign = InputError("is not a crazysafe model; `crazysafe fit` makes one from a mesh")
     if file.read(2) != b"PK":
         raise foreign
@@ -95,6 +120,8 @@ def _read_arrays(file: IO[bytes]) -> Arrays:
                 f"where the limits are {MAX_BYTES:,} and {MAX_ARRAYS:,}"
             )
         _check_version(_read_array(archive, members[VERSION_KEY]))
+        if only:
+            return {name: _read_array(archive, members[name]) for name in only}
         arrays = {name: _read_array(archive, info) for name, info in members.items()}
     if not np.array_equal(arrays.pop("checksum"), checksum(arrays)):
         raise ValueError("it was changed after its audit (the checksum does not match)")
@@ -126,21 +153,26 @@ def _check_version(version: NDArray[Any]) -> None:
         )
 
 
-def _unpack(arrays: Arrays) -> Model:
+def _unpack_header(arrays: Arrays) -> Header:
     if arrays["header"].nbytes > MAX_HEADER_BYTES:
         raise InputError(f"is too large: its header is over {MAX_HEADER_BYTES:,} bytes")
     header = HEADER.validate_json(arrays["header"].tobytes())
     if not header.parts:
         raise ValueError("it has no barrier")
+    if (floor := header.floor) and not (
+        0 < floor.parts <= len(header.parts)
+        and np.isfinite([*floor.point, *floor.normal, floor.height]).all()
+    ):
+        raise ValueError("its floor is out of range")
+    return header
+
+
+def _unpack(arrays: Arrays) -> Model:
+    header = _unpack_header(arrays)
     parts = [_unpack_part(arrays, f"part{i}_", part) for i, part in enumerate(header.parts)]
     geometry, floor = _unpack_geometry(arrays), header.floor
     if arrays[VERSION_KEY] == 1:
         floor = floor_of_format_1(parts, header.audit.coverage.slabs, geometry)
-    if floor and not (
-        0 < floor.parts <= len(parts)
-        and np.isfinite([*floor.point, *floor.normal, floor.height]).all()
-    ):
-        raise ValueError("its floor is out of range")
     return Model(tuple(parts), geometry, header.settings, header.audit, floor)
 
 

@@ -102,12 +102,23 @@ def command(
 ) -> None:
     """Fit a barrier to an obstacle, and prove that it encloses the obstacle."""
     from crazysafe.geometry.load import GLTF_SUFFIXES, load_geometry
-    from crazysafe.surface.fit.api import fit
+    from crazysafe.surface.fit.api import checked_settings, fit_model
     from crazysafe.surface.model_format import check_model_name
     from crazysafe.surface.zero_surface import chamfer, describe_chamfer, zero_surface
 
     check_writable(output, geometry)
     check_model_name(output)
+    settings = checked_settings(
+        radius=radius,
+        recipe=recipe,
+        kernel=kernel,
+        inducing=inducing,
+        full=full,
+        samples=samples,
+        sample_offset=sample_offset,
+        variance_weight=variance_weight,
+        iterations=iterations,
+    )
     if up is None and geometry.suffix.lower() in GLTF_SUFFIXES:
         note("note: glTF files are normally Y-up; add --up y if the height looks wrong")
     placed = load_geometry(
@@ -123,20 +134,7 @@ def command(
     for remark in placed.notes:
         note(f"note: {remark}")
     with progress_bars() as progress:
-        model = fit(
-            replace(placed, notes=()),
-            units="m",
-            radius=radius,
-            recipe=recipe,
-            kernel=kernel,
-            inducing=inducing,
-            full=full,
-            samples=samples,
-            sample_offset=sample_offset,
-            variance_weight=variance_weight,
-            iterations=iterations,
-            progress=progress,
-        )
+        model = fit_model(replace(placed, notes=()), settings, progress)
         summary, rows = model.summary(), {"Model": str(output)} | _rows(model)
         if radius == 0:
             distance = chamfer(zero_surface(model, progress), model.geometry)

@@ -80,7 +80,7 @@ def fit(
     Raises:
         InputError: If the geometry cannot be read or used, or an option is out of range.
     """
-    settings = _settings(
+    settings = checked_settings(
         radius=radius,
         recipe=recipe,
         kernel=kernel,
@@ -131,7 +131,7 @@ def _box(crop: Any) -> list[float]:
         raise InputError(f"crop must be 6 numbers, the box's corners, not {crop!r}") from error
 
 
-def _settings(**options: object) -> FitSettings:
+def checked_settings(**options: object) -> FitSettings:
     """Checked as a model file's are, so that what is fitted can be read back."""
     try:
         return TypeAdapter(FitSettings).validate_python(options)

@@ -11,6 +11,7 @@ from crazysafe.mission.schema import Mission
 from crazysafe.runs.drone.preflight import Preflight
 from crazysafe.runs.drone.world import World
 from crazysafe.safety.scene import Scene
+from crazysafe.surface.model_file import read_floor
 from tests.rigs.flying import TIP_RADIUS, dry_run, true_path, world_with
 from tools.furniture import join
 
@@ -63,3 +64,9 @@ def test_a_dry_run_warns_of_a_floor_that_disagrees(cli):
     )
     Path("m.yaml").write_text(text)
     assert "has a floor at z = 0," in cli("fly", "m.yaml", "--sim").err
+
+
+@pytest.mark.parametrize("name", ["model.npz", "from-format-1.npz"])
+def test_a_mission_finds_the_floor_that_the_loaded_model_has(name):
+    path = Path(__file__).parents[2] / "format2" / name
+    assert read_floor(path) == crazysafe.load_model(path).floor is not None

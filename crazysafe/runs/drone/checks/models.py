@@ -28,12 +28,15 @@ def check_models(world: World, unsafe: Status) -> Iterator[Check]:
         )
 
 
+def floor_setting(height: float) -> str:
+    """The two ways to give a mission a model's floor."""
+    return f"`floor: {round(height, 2) + 0.0:g}` or `floor: model`"
+
+
 def check_floors(world: World, unsafe: Status) -> Iterator[Check]:
     """A floor above the mission's is an obstacle. Over one below it, a landing is a drop."""
     for finding, height in world.floor_mismatches().items():
-        remedy = (
-            f"If the drone stands on it, set `floor: {round(height, 2) + 0.0:g}` or `floor: model`."
-        )
+        remedy = f"If the drone stands on it, set {floor_setting(height)}."
         if height > world.mission.floor:
             yield Check("Floor", "warning", f"{finding}, so it is an obstacle", remedy)
         else:

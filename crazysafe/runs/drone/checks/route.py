@@ -9,6 +9,7 @@ from crazysafe.drone.checklist import WAIVER, Check, Status, judge, shown
 from crazysafe.drone.failsafe.margin import Margin
 from crazysafe.drone.link.rest import Rest
 from crazysafe.errors import InputError
+from crazysafe.runs.drone.checks.models import floor_setting
 from crazysafe.runs.drone.world import World
 
 _OFF_FLOOR, _OFF_PAD = 0.08, 0.5  # m
@@ -19,7 +20,7 @@ _TIGHT = "has only one base station in view, so the margin will grow, and a shad
 def _floor_remedy(world: World) -> str | None:
     """A model's floor above the mission's is in the way of every take-off and landing on it."""
     above = [height for height in world.floor_mismatches().values() if height > world.mission.floor]
-    return f"Set `floor: {round(min(above), 2) + 0.0:g}` or `floor: model`." if above else None
+    return f"Set {floor_setting(min(above))}." if above else None
 
 
 def check_start(world: World) -> Check:
