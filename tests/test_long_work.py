@@ -18,7 +18,7 @@ from tools.furniture import block, join
 
 
 def test_a_fit_is_the_same_on_any_number_of_cores(monkeypatch):
-    monkeypatch.setattr(greedy, "_LARGE", 100)
+    monkeypatch.setattr(greedy, "_LARGE", (100, 100))
     monkeypatch.setattr(greedy, "_MOST_KEPT", 170)
     models = []
     for cores in (1, 3):

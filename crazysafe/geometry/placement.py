@@ -177,9 +177,7 @@ def _check_plausible(geometry: Geometry, is_cropped: bool) -> list[str]:
     advice = f"You probably need {' or '.join(options)}. " if options else ""
     override = ", and --units m accepts it as it is" if _within(longest, SIZE_LIMITS_M) else ""
     if is_cropped and longest > PLAUSIBLE_M[1]:
-        advice = advice.replace("You probably need", "Otherwise you may need")
-        advice = f"If it is a wide scene in metres, add --units m to --crop. {advice}"
-        override = ""
+        override = ", and --units m crops it as it is, if it really is a scene of that size"
     raise InputError(
         f"read as metres it is {_size(geometry)}, which is implausible. {advice}"
         f"--height METRES scales it to a known height{override}"

@@ -99,7 +99,7 @@ def test_a_fine_detail_does_not_decide_the_unit_of_a_crop():
 
 
 def test_the_crop_of_a_wide_scene_is_told_to_state_metres():
-    with pytest.raises(InputError, match="wide scene in metres, add --units m"):
+    with pytest.raises(InputError, match="--units m crops it as it is"):
         place_geometry(geometry_from_arrays(200 * POINTS), crop=[0, 0, 0, 5, 5, 3])
 
 

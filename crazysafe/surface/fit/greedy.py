@@ -18,13 +18,12 @@ from crazysafe.parallel import in_chunks
 from crazysafe.progress import Progress
 from crazysafe.surface.search import highest
 
-# Without haste and with it: the samples that judge the fit until it is nearly good enough for them,
-# and the pseudo-inputs added in a round, as a share of those there are.
-_FIRST_JUDGES, _GROWTH = (50_000, 15_000), (0.3, 0.42)
-_LARGE = 200  # see `GrowingFitc`
+# Without haste and with it: the samples that judge the fit until it is nearly good enough for them;
+# the pseudo-inputs added in a round, as a share of those there are; and how many make a fit large.
+_FIRST_JUDGES, _GROWTH, _LARGE = (100_000, 15_000), (0.3, 0.42), (600, 200)
 _MOST_KEPT = 3500  # pseudo-inputs; with more, what `GrowingFitc` keeps would pass half a gigabyte
 _SEPARATION = 0.07  # metres
-_TRAINING_PER_CENTRE, _SUSPECTS = 4, 500
+_TRAINING_PER_CENTRE, _SUSPECTS = (6, 4), 500  # the first without short cuts, and with them
 _LITTLE, _NEARLY = 0.05, 1.25  # a share of the pseudo-inputs, and a factor on the limits
 _EASE_FROM = 1200  # past this many, the limits widen as √M, because the cost grows as M³
 
@@ -68,8 +67,8 @@ class Aim(NamedTuple):
     separation: float = _SEPARATION
     """Metres between the pseudo-inputs of the first round. It falls to `_SEPARATION`."""
     hasty: bool = False
-    """For one of many parts: larger rounds, and an end `_NEARLY` at the limits
-    once a round finds little to add."""
+    """For one of many parts: larger rounds, short cuts from the start, and an end `_NEARLY` at
+    the limits once a round finds little to add."""
     full: bool = False
     """Whether the pseudo-inputs are the whole training set of an exact GP."""
 
@@ -77,7 +76,8 @@ class Aim(NamedTuple):
 class GreedyFit:
     """Every sample judges the fit; a growing share of them trains it.
 
-    With `sample_at`, few samples will do: more are drawn around the worst in the last rounds.
+    With `sample_at`, few samples will do: where it takes short cuts, more are drawn around the
+    worst in the last rounds.
     """
 
     def __init__(
@@ -97,7 +97,7 @@ class GreedyFit:
         self._training = np.zeros(len(samples.truth), dtype=bool)
         self._trained = np.empty(0, dtype=np.int64)
         self._fitc, self._centres = (
-            GrowingFitc(kernel, prior_mean, _LARGE),
+            GrowingFitc(kernel, prior_mean, _LARGE[aim.hasty]),
             np.empty((0, 3)),
         )
 
@@ -108,7 +108,7 @@ class GreedyFit:
         while True:
             progress("Fitting", done)
             count = len(self._centres) + len(centres)
-            training[: 1500 + _TRAINING_PER_CENTRE * count] = True
+            training[: 1500 + _TRAINING_PER_CENTRE[self._takes_short_cuts(count)] * count] = True
             posterior = self._solve(centres, rows if aim.full else np.flatnonzero(training))
             scores = self._judge(posterior)
             if self._is_ripe(scores):
@@ -135,6 +135,10 @@ class GreedyFit:
             centres, training[rows], training[worst] = self.samples.points[rows], True, True
         progress("Fitting", 1.0)
         return posterior
+
+    def _takes_short_cuts(self, count: int) -> bool:
+        """A small, single fit keeps to double precision, so that it is alike on any processor."""
+        return self._aim.hasty or count > _LARGE[0]
 
     def _solve(self, centres: Array, training: Indices) -> Posterior:
         new = training[~self._training[training]]
@@ -164,7 +168,8 @@ class GreedyFit:
             scores.max() < (2 if self._aim.hasty else 1.5) or is_late
         ):
             scores, self._judges = self._measure(posterior, slice(self._judges, None)), len(scores)
-        if self._sample_at and self._judges == len(scores):
+        is_refined = self._judges == len(scores) and self._takes_short_cuts(len(self._centres))
+        if self._sample_at and is_refined:
             points = self.samples.points[highest(scores, _SUSPECTS)].repeat(3, axis=0)
             more = self._sample_at(shortened(points + self._rng.normal(0.0, 0.015, points.shape)))
             self.samples = Samples.joined(self.samples, more)
@@ -179,7 +184,8 @@ class GreedyFit:
         aim, count = self._aim, len(self._centres)
         if aim.full or not aim.fewest <= count <= _MOST_KEPT or self._judges < len(scores):
             return False
-        return bool(0 < scores.max() <= (_RIPE_IN_HASTE if aim.hasty else np.interp(count, *_RIPE)))
+        most = _RIPE_IN_HASTE if aim.hasty else np.interp(count, *_RIPE)
+        return self._takes_short_cuts(count) and bool(0 < scores.max() <= most)
 
     def _press(self, posterior: Posterior, scores: Array) -> Posterior | None:
         """Hold μ well within its limits at the worst samples; None if it breaks them elsewhere.
@@ -211,10 +217,11 @@ class GreedyFit:
         return self.samples.noise[rows].astype(np.float16).astype(np.float64) ** 2
 
     def _measure(self, posterior: Posterior, rows: slice) -> Array:
-        self.errors[rows] = (
-            in_chunks(RoughMean(posterior), self.samples.points[rows], 8192)
-            - self.samples.truth[rows]
+        is_rough = self._takes_short_cuts(len(self._centres))
+        mean = in_chunks(
+            RoughMean(posterior) if is_rough else posterior.mean, self.samples.points[rows], 4096
         )
+        self.errors[rows] = mean - self.samples.truth[rows]
         scores = np.maximum(self.errors / self.samples.above, -self.errors / self.samples.below)
         return scores / self._ease()
 

@@ -146,6 +146,13 @@ def test_a_table_that_is_sorted_by_x_is_not_taken_for_a_log(tmp_path, kind):
     assert_is_the_box(load_geometry(tmp_path / "a.txt"))
 
 
+def test_a_grid_of_heights_is_not_taken_for_a_log(tmp_path):
+    x, y = np.mgrid[0:2:30j, -1:1:30j].reshape(2, -1)
+    rows = [x, y, 0.2 * np.sin(3 * x) * np.cos(2 * y), 0.5 + 0.4 * np.sin(5 * x + 4 * y)]
+    np.savetxt(tmp_path / "a.txt", np.column_stack(rows))
+    assert load_geometry(tmp_path / "a.txt").extents == pytest.approx([2, 2, 0.4], abs=0.01)
+
+
 def test_another_vector_beside_the_plain_position_is_mentioned(read):
     cloud = read("a.csv", table("x,y,z,force_x,force_y,force_z", "xyzuvw"))
     assert_is_the_box(cloud)

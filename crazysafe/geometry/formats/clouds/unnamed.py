@@ -93,7 +93,8 @@ def _attribute(columns: Array, position: Array) -> _Attribute:
     ratio = np.ptp(columns) / max(np.ptp(position, axis=0).max(), 1e-100)
     if is_single and ratio > 20:
         return _Attribute.BY_SCALE
-    is_time = low >= 0 and np.diff(columns[:, 0]).min() >= 0
+    is_grid = 5 * _distinct(position[:, :1]) < len(position) > 5 * _distinct(columns)
+    is_time = low >= 0 and np.diff(columns[:, 0]).min() >= 0 and not is_grid
     is_colour = is_byte and (is_whole or (high > 100 and not is_single))
     if is_share or is_colour or _is_label(columns, position) or (is_single and is_time):
         return _Attribute.LIKELY
