@@ -1,6 +1,6 @@
 """A mesh or a point cloud, and the exact distance to it."""
 
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
 from typing import Any
 
@@ -94,4 +94,4 @@ class Geometry:
 
     def __reduce__(self) -> tuple[Any, ...]:
         # libigl's tree cannot be pickled; a worker process builds its own.
-        return Geometry, (self.vertices, self.faces, self.normals, self.unit, self.up, self.notes)
+        return type(self), tuple(getattr(self, each.name) for each in fields(self))
