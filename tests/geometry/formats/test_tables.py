@@ -122,6 +122,7 @@ def attributes(points):
         "colours from bytes": np.round(255 * smooth) / 255,
         "bytes": np.round(255 * smooth),
         "greys": smooth[:, [0, 0, 0]],
+        "intensity and bytes": np.column_stack([rng.random(count), np.round(255 * smooth)]),
         "time and intensity": np.column_stack([np.sort(30 * rng.random(count)), rng.random(count)]),
     }
 

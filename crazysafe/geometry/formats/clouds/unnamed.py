@@ -40,6 +40,8 @@ def check_first_three(top: Array, spread: Array) -> None:
         return
     if len(rows) >= _FEW_ROWS and _is_whole(rows[:, :4]).tolist() == [True, False, False, False]:
         raise doubt("only its first column holds whole numbers, as a label or an intensity does")
+    if len(rows) >= _FEW_ROWS and rows.shape[1] >= 7 and _begins_with_colours(rows):
+        raise doubt("its first four columns look like an intensity and colours")
     starts = range(rows.shape[1] - 2)
     normals = [
         start for start in starts[3:] if _are_normals(rows[:, start : start + 3], rows[:, :3])
@@ -47,6 +49,11 @@ def check_first_three(top: Array, spread: Array) -> None:
     for start in starts[1:]:
         if all(abs(start - each) > 2 for each in normals) and (sign := _rivalry(rows, start)):
             raise doubt(f"its columns {start + 1} to {start + 3} may be the position, since {sign}")
+
+
+def _begins_with_colours(rows: Array) -> bool:
+    """After one other column. No position has whole numbers in y and z alone."""
+    return _is_whole(rows[:, :5]).tolist() == [False, True, True, True, False]
 
 
 def _rivalry(rows: Array, start: int) -> str | None:
