@@ -103,6 +103,15 @@ def as_written(mission: BaseModel, path: Path) -> dict[str, Any]:
     return dict(_writable(given, path.parent))
 
 
+def named_files(part: Any) -> set[Path]:
+    """The models, trajectories and other files that a mission, or a part of one, names."""
+    if isinstance(part, BaseModel):
+        part = tuple(dict(part).values())
+    if isinstance(part, tuple):
+        return set().union(*map(named_files, part))
+    return {part} if isinstance(part, Path) else set()
+
+
 def as_yaml(data: dict[str, Any]) -> str:
     return yaml.dump(data, Dumper=_Dumper, sort_keys=False, allow_unicode=True, width=1000)
 

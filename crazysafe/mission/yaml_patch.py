@@ -2,14 +2,16 @@
 
 import re
 from collections.abc import Iterator
-from difflib import SequenceMatcher
-from itertools import pairwise, zip_longest
+from itertools import pairwise
 from typing import Any, NamedTuple
 
 import yaml
 
+from crazysafe.mission.pairing import pairs
+
 _Entry = tuple[int | None, str]
 """Which of a collection's old entries it is, if any, and its text."""
+_NO_DASH = re.compile(r"#.*|&\S+")  # one in a comment or an anchor begins no item
 
 
 class _Span(NamedTuple):
@@ -17,15 +19,23 @@ class _Span(NamedTuple):
     end: int
 
 
-def patched(text: str, old: dict[str, Any], new: dict[str, Any]) -> str | None:
+class _Loader(yaml.BaseLoader):
+    def compose_node(self, parent: Any, index: Any) -> Any:
+        """An alias is a scalar with a place of its own in the text."""
+        if not self.check_event(yaml.AliasEvent):
+            return super().compose_node(parent, index)
+        alias = self.get_event()
+        return yaml.ScalarNode("", f"*{alias.anchor}", alias.start_mark, alias.end_mark)
+
+
+def patched(text: str, old: dict[str, Any], new: dict[str, Any], keep_aliases: bool) -> str:
     """`text`, which says `old`, made to say `new`. Read the result back before trusting it.
 
-    None if it has aliases, since one change would then show in several places.
+    With `keep_aliases`, a change under an anchor shows in its aliases too. Without, they are
+    written out.
     """
-    if any(isinstance(token, yaml.AliasToken) for token in yaml.scan(text, yaml.BaseLoader)):
-        return None
-    root = next(each for each in yaml.compose_all(text, yaml.BaseLoader) if each.value)
-    patcher = _Patcher(text)
+    root = next(each for each in yaml.compose_all(text, _Loader) if each.value)
+    patcher = _Patcher(text, keep_aliases)
     start, end = patcher.span(root)
     return text[:start] + patcher.render(root, old, new) + text[end:]
 
@@ -38,8 +48,8 @@ def comments(text: str) -> list[str]:
 
 
 class _Patcher:
-    def __init__(self, text: str) -> None:
-        self._text = text
+    def __init__(self, text: str, keep_aliases: bool) -> None:
+        self._text, self._keeps_aliases = text, keep_aliases
 
     def span(self, node: Any) -> _Span:
         """A block ends with its last line, and not where the next thing begins."""
@@ -49,10 +59,12 @@ class _Patcher:
 
     def render(self, node: Any, old: Any, new: Any) -> str:
         """What is to stand in the node's span."""
-        if old == new:
-            return self._text[slice(*self.span(node))]
+        text = self._text[slice(*self.span(node))]
+        if old == new and (self._keeps_aliases or "*" not in text):
+            return text
         if isinstance(node, yaml.ScalarNode) or not (old and new and type(old) is type(new)):
-            return " " * (node.start_mark.index == node.end_mark.index) + _inline(new)
+            anchor = re.match(r"&\S+ ", text)
+            return " " * (not text) + (anchor[0] if anchor else "") + _inline(new)
         spans = list(self._entry_spans(node))
         entries = list(
             (self._keys if isinstance(new, dict) else self._items)(node, spans, old, new)
@@ -62,13 +74,16 @@ class _Patcher:
     def _keys(self, node: Any, spans: list[_Span], old: Any, new: Any) -> Iterator[_Entry]:
         names = [key.value for key, _ in node.value]
         for i, (name, value) in enumerate(zip(names, _values(node), strict=True)):
-            if name in new or name not in old:  # a null is in neither
+            is_merge = name == "<<"
+            if name in new or (self._keeps_aliases if is_merge else name not in old):  # or is null
                 yield i, self._entry(spans[i], value, old.get(name), new.get(name))
-        for name in (name for name in new if name not in names):
-            yield None, f"{name}: {_inline(new[name])}"
+        for name, value in new.items():
+            is_inherited = self._keeps_aliases and old.get(name) == value
+            if not (name in names or is_inherited):
+                yield None, f"{name}: {_inline(value)}"
 
     def _items(self, node: Any, spans: list[_Span], old: Any, new: Any) -> Iterator[_Entry]:
-        for i, j in _pairs(old, new):
+        for i, j in pairs(old, new):
             if j is not None and i is None:
                 yield None, "- " * _is_block(node) + _inline(new[j])
             elif j is not None and i is not None:
@@ -89,7 +104,7 @@ class _Patcher:
         for entry, value in zip(node.value, _values(node), strict=True):
             start = (entry[0] if isinstance(entry, tuple) else entry).start_mark.index
             if _is_block(node) and entry is value:
-                gap = re.sub("#.*", lambda found: " " * len(found[0]), self._text[after:start])
+                gap = _NO_DASH.sub(lambda found: " " * len(found[0]), self._text[after:start])
                 start = after + gap.index("-")
             after = self._line_end(value) if _is_block(node) else value.end_mark.index
             yield _Span(start, after)
@@ -103,7 +118,8 @@ class _Patcher:
             if index is not None:
                 text, passed = text + "".join(above[passed : index + 1]), index + 1
             text += newline + entry
-        return (text + "".join(above[passed:])).lstrip()
+        anchor = self._text[node.start_mark.index : spans[0].start]
+        return anchor + (text + "".join(above[passed:])).lstrip()
 
     def _flow(self, node: Any, spans: list[_Span], entries: list[_Entry]) -> str:
         """Each entry keeps what followed it, which may be a comment."""
@@ -127,16 +143,6 @@ class _Patcher:
     def _line_end(self, node: Any) -> int:
         end = self._text.find("\n", self.span(node).end)
         return len(self._text) if end < 0 else end
-
-
-def _pairs(old: list[Any], new: list[Any]) -> Iterator[tuple[int | None, int | None]]:
-    """Which old item became which new one. None is for one that was added or removed."""
-    if len(old) == len(new) and not isinstance(old[0], list | dict):
-        yield from enumerate(range(len(new)))
-        return
-    matcher = SequenceMatcher(None, [*map(repr, old)], [*map(repr, new)])
-    for _, i, i_end, j, j_end in matcher.get_opcodes():
-        yield from zip_longest(range(i, i_end), range(j, j_end))
 
 
 def _is_block(node: Any) -> bool:

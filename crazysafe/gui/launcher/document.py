@@ -23,11 +23,17 @@ def is_shipped(path: Path) -> bool:
 
 def _protection(path: Path) -> str | None:
     """Why the window never writes to it."""
+    path = path.resolve()
     if is_shipped(path):
         return "that folder has the missions that ship with crazysafe"
     if path.name == MISSION and path.with_name(ABOUT).exists():
         return "it is a log's record of what was flown"
-    return "it is read-only" if path.exists() and not os.access(path, os.W_OK) else None
+    is_locked = any(each.exists() and not os.access(each, os.W_OK) for each in (path, path.parent))
+    return "it is read-only" if is_locked else None
+
+
+def _is_free(path: Path) -> bool:
+    return path.parent.is_dir() and not _protection(path)
 
 
 class Document(QObject):
@@ -63,7 +69,7 @@ class Document(QObject):
         return wanted is not None and (not wanted or self.save())
 
     def save(self) -> bool:
-        if self.source is None or _protection(self.path):
+        if self.source is None or not _is_free(self.path):
             return self.save_as()
         if self.source.is_outdated() and not dialogs.wants_replacing(self._page, self.path.name):
             return False
@@ -71,23 +77,21 @@ class Document(QObject):
 
     def save_as(self) -> bool:
         proposals = [self.path, *(f / f"my-{self.path.name}" for f in (Path.cwd(), Path.home()))]
-        proposal = next((each for each in proposals if not _protection(each)), self.path)
-        path = self._draft.mission and dialogs.file_to_save(
-            self._page, "Save the mission", proposal
-        )
-        return path is not None and self._write(path.resolve())
+        proposal = next((each for each in proposals if _is_free(each)), self.path)
+        path = dialogs.file_to_save(self._page, "Save the mission", proposal)
+        return path is not None and self._write(path)
 
     def _write(self, path: Path) -> bool:
         mission = self._draft.mission
         try:
             if reason := _protection(path):
                 raise InputError(f"cannot save as {path}: {reason}. Choose another place.")
-            follows = self._floor(mission) == getattr(mission, "floor", 0.0)
+            follows = self._floor(mission) is not None
             self.source = save_edited(mission, path, self.source, follows)
         except InputError as error:
             self.failed.emit(str(error))
             return False
-        self.path, self._was_saved = path, True
+        self.path, self._was_saved = self.source.path, True
         self._draft.history.setClean()
         self.saved.emit()
         return True
