@@ -41,4 +41,5 @@ def _gap(first: Any, second: Any) -> float:
         return sum(map(_gap, first, second))
     if isinstance(first, float) and isinstance(second, float):
         return abs(first - second)
-    return _OTHER_NAME * float(first != second)
+    names = {str(each).rpartition("/")[2] for each in (first, second)}  # in whatever folder
+    return _OTHER_NAME * (len(names) - 1)

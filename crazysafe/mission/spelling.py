@@ -27,11 +27,19 @@ def spelled_like(content: bytes, text: str) -> bytes:
     mark, newline = _MARK * raw.startswith(_MARK), [*_LINE_END.findall(raw), "\n"][0]
     raw_lines = _LINE_END.split(raw.removeprefix(_MARK))
     known = dict(zip(plain(content).split("\n"), raw_lines, strict=False))
-    spelled = mark + newline.join(known.get(line, line) for line in text.split("\n"))
+    indents = {_indent(line): _indent(raw_line) for line, raw_line in known.items()}
+    spelled = mark + newline.join(
+        known.get(line) or indents.get(_indent(line), _indent(line)) + line.lstrip(" ")
+        for line in text.split("\n")
+    )
     with suppress(UnicodeEncodeError):
         if plain(encoded := spelled.encode(encoding)) == strict_yaml(text):
             return encoded
     return text.replace("\n", newline).encode()
+
+
+def _indent(line: str) -> str:
+    return line.removesuffix(line.lstrip(" \t"))
 
 
 def _encoding(content: bytes) -> str:

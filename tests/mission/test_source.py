@@ -130,11 +130,12 @@ def test_any_edit_keeps_the_layout(tmp_path, text, xs, obstacles):
 @pytest.mark.parametrize("newline", ["\n", "\r\n"])
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "cp1251", "shift_jis"])
 def test_the_encoding_the_line_ends_and_the_tabs_stay(tmp_path, encoding, newline):
-    text = "# Стул\nstart: [0, 0, 1]\t# 1\nwaypoints:\n\t- [1, 0, 1]\nspeed: 0.4\n"
+    text = "# Стул\nstart: [0, 0, 1]\t# 1\nwaypoints:\n\t- [1, 0, 0.4]\n"
     path = tmp_path / "a.yaml"
     path.write_text(text, encoding, newline=newline)
     mission = load_mission(path)
-    save_edited(mission.model_copy(update={"speed": 0.8}), path, Source.of(mission, path), False)
+    edited = mission.model_copy(update={"waypoints": ((1, 0, 0.8),)})
+    save_edited(edited, path, Source.of(mission, path), False)
     assert path.read_bytes() == text.replace("0.4", "0.8").replace("\n", newline).encode(encoding)
 
 
