@@ -30,7 +30,7 @@ def wants_saving(parent: QWidget, name: str) -> bool | None:
     """Whether to save changes before leaving them; None to stay."""
     choices = QMessageBox.Save | QMessageBox.Discard | QMessageBox.Cancel
     answer = _ask(parent, "Unsaved changes", f"Save the changes to {name}?", choices)
-    return None if answer == QMessageBox.Cancel else answer == QMessageBox.Save
+    return answer == QMessageBox.Save if answer in (QMessageBox.Save, QMessageBox.Discard) else None
 
 
 def wants_replacing(parent: QWidget, name: str) -> bool:

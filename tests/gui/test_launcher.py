@@ -155,6 +155,8 @@ def test_the_real_dialogs_add_the_suffix_and_show_names_as_text(user):
     QTimer.singleShot(0, reply)
     assert dialogs.wants_saving(window, "<b>") is False
     assert seen == [("Save the changes to <b>?", Qt.PlainText)]
+    QTimer.singleShot(0, lambda: QApplication.activeModalWidget().reject())
+    assert dialogs.wants_saving(window, "a") is None
 
 
 def test_the_preview_has_a_path_and_a_trajectory():
