@@ -9,6 +9,7 @@ from PyQt5.QtCore import Qt
 from PyQt5.QtWidgets import QApplication
 
 from crazysafe.gui import theme
+from crazysafe.gui.editing import edits
 from crazysafe.gui.scene.opengl import has_opengl
 from crazysafe.mission.files import load_mission
 from tests.gui.mouse import CTRL, SHIFT, Mouse
@@ -170,6 +171,9 @@ def test_a_moving_obstacle_takes_its_path_along_and_its_stops_are_dragged(user):
     assert path - before == near(np.tile([0, -0.2, 0.2, 0], (len(path), 1)))
     mouse.drag(mouse.at(path[5, 1:]), mouse.at((0.5, -1, 0)))
     assert launcher.mission.obstacles[0].path[5] == near((11, 0.5, -1, 0))
+    launcher.draft.edit(edits.moved(launcher.mission, launcher.draft.selection, (9, 0, 0)), "move")
+    user.settle()
+    assert launcher.problem.text().startswith("Pole at 11 s is too far to reach")
 
 
 def test_the_shadows_go_while_they_are_not_known_and_a_point_in_one_is_red(user):
@@ -200,7 +204,7 @@ def test_an_arm_s_goal_is_dragged_and_saved(user):
     mouse.drag(mouse.at(goal), mouse.at((goal[0], goal[1], -0.05)))
     assert "under the table" in launcher.problem.text() and red_rows(launcher.arm_editor.goal)
     user.answer("file_to_save", Path("arm.yaml"))
-    mouse.key(Qt.Key_S, CTRL)
+    mouse.key(Qt.Key_S, CTRL | SHIFT)
     edited = launcher.mission
     mouse.key(Qt.Key_F5)
     assert launcher.mission == edited and launcher.mission is not edited

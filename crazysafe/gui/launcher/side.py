@@ -48,7 +48,9 @@ class SidePanel(QFrame):
     def _say(self) -> None:
         """A failure comes first, then the fault of what is selected, then any other."""
         (words, tone), faults, selection = self._trouble, self._faults, self._draft.selection
-        if faults and tone != "failed":
+        if tone == "failed":  # these are failures too, and say it more plainly
+            faults = {key: each for key, each in faults.items() if key.kind == "stop"}
+        if faults:
             handle = selection if selection and selection in faults else next(iter(faults))
             more = f" {len(faults) - 1} more in red." * (len(faults) > 1)
             words = sentence(f"{name_of(self._draft.mission, handle)} is {faults[handle]}.{more}")
