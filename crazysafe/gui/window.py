@@ -13,6 +13,7 @@ from PyQt5.QtWidgets import QStackedWidget, QWidget
 from crazysafe.errors import CrazysafeError
 from crazysafe.geometry.load import SUFFIXES
 from crazysafe.gui.dashboard.page import Dashboard
+from crazysafe.gui.editing.outlook import forecaster
 from crazysafe.gui.launcher.importer import Importer
 from crazysafe.gui.launcher.page import Launcher
 from crazysafe.gui.menus import STYLE, Menus
@@ -123,6 +124,7 @@ class Window(QWidget):
         self.banner.hide()
         self.launcher.library.used.note_log(self.dashboard.live.process.launch.log)
         self.pages.setCurrentWidget(self.dashboard)
+        forecaster().halt()  # a flight gets the processor to itself
         self._refresh()
 
     def _refresh(self) -> None:

@@ -85,12 +85,13 @@ class Forecaster:
 
     def __init__(self) -> None:
         self._channel: Channel | None = None
-        self._ticket = 0
+        self._process: subprocess.Popen[bytes] | None = None
+        self._ticket = self._last_asked = 0
         self._answer: tuple[int, Forecast | str] | None = None
 
     def ask(self, mission: Any, filtered: bool) -> None:
         """In place of whatever was asked before."""
-        self._ticket += 1
+        self._last_asked = self._ticket = self._ticket + 1
         try:
             channel = self._channel or self._spawn()
         except OSError as error:
@@ -103,6 +104,13 @@ class Forecaster:
         if channel := self._channel:
             channel.send((self._ticket, None, True))
 
+    def halt(self) -> None:
+        """End the process unless it is idle. It hears `cancel` only once its models are loaded."""
+        is_idle = self._answer and self._answer[0] >= self._last_asked
+        if self._process and self._channel and not is_idle:
+            self._channel = None
+            self._process.kill()
+
     @property
     def answer(self) -> Forecast | str | None:
         """To the last question and no other: its forecast, or why there is none. None so far."""
@@ -110,7 +118,7 @@ class Forecaster:
         return answer if ticket == self._ticket else None
 
     def _spawn(self) -> Channel:
-        process = subprocess.Popen(
+        self._process = process = subprocess.Popen(
             [sys.executable, "-P", "-c", f"from {__name__} import serve; serve()"],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
@@ -120,12 +128,14 @@ class Forecaster:
         )
 
         def take(message: Any) -> None:
-            if message is None:
+            if message is not None:
+                self._answer = message
+                return
+            if self._process is process and self._channel:  # and so it was not halted
                 self._channel = None
-                channel.close()
-                process.wait()
-                message = self._ticket, "the simulator ended unexpectedly"
-            self._answer = message
+                self._answer = self._ticket, "the simulator ended unexpectedly"
+            channel.close()
+            process.wait()
 
         assert process.stdin and process.stdout
         self.pid = process.pid

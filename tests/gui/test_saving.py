@@ -1,6 +1,8 @@
 """Save, Save as, and the menu bar around a flight."""
 
+import os
 import shutil
+import signal
 from pathlib import Path
 
 import numpy as np
@@ -53,6 +55,20 @@ def test_a_shipped_mission_is_never_overwritten(user, monkeypatch):
     assert load_mission("mine.yaml") == launcher.mission and not user.window.banner.isVisible()
 
 
+def test_in_a_read_only_folder_save_asks_for_another_place(user, monkeypatch):
+    Path("locked").mkdir()
+    path, proposals = write_mission("locked/lab.yaml"), []
+    launcher = user.start().launcher
+    user.open(path)
+    access = os.access  # root may write anywhere
+    monkeypatch.setattr(
+        os, "access", lambda *asked, **more: asked[0] != path.parent and access(*asked, **more)
+    )
+    monkeypatch.setattr(dialogs, "file_to_save", lambda *asked: proposals.append(asked[2]))
+    user.click(launcher.save)
+    assert proposals == [Path.cwd() / "my-lab.yaml"]
+
+
 def test_a_floor_that_is_the_model_s_follows_it_and_is_saved_as_such(user):
     shutil.copy(Path(__file__).parents[1] / "format2" / "model.npz", "room.npz")
     path = write_mission("lab.yaml", obstacles="[{model: room.npz}]", floor="model")
@@ -91,8 +107,6 @@ def test_the_path_is_that_of_the_dry_run_and_no_menu_key_acts_in_flight(user, mo
         assert user.dashboard.isVisible() and user.dashboard.live.process
 
     user.launch()
-    user.wait_for_row(lambda track: track.last("t") > 0.5)
-    press_every_key()
     replay = user.wait_for_replay()
     np.testing.assert_allclose(replay.track.positions, course.positions, atol=1e-4)
     assert window.menus.isVisible()
@@ -103,7 +117,14 @@ def test_the_path_is_that_of_the_dry_run_and_no_menu_key_acts_in_flight(user, mo
 
     user.click(user.dashboard.again)
     press_every_key()
+    user.wait_for(user.dashboard.checklist.go.isEnabled)
+    user.click(user.dashboard.checklist.go)
+    pid = user.dashboard.live.process.pid
+    os.kill(pid, signal.SIGSTOP)  # so that the flight outlasts the keys on any machine
+    press_every_key()
+    os.kill(pid, signal.SIGCONT)
     mouse.key(Qt.Key_Escape)
     user.wait_for(lambda: not user.dashboard.live.process)
+    user.settle()
     user.click(user.dashboard.back)
-    assert launcher.library.logs.paths[0] == replay.path
+    assert replay.path in launcher.library.logs.paths

@@ -81,7 +81,7 @@ class Outlook(QWidget):
         layer, legend = _drawn(answer, theme.PATH if filtered else theme.UNFILTERED)
         self._scene.show_layer("forecast", layer)
         self._legend.list(legend)
-        words, tone = _verdict(answer.summary)
+        words, tone = _verdict(answer.summary, self._asked[0])
         tone = "warning" if tone == "ok" and not filtered else tone
         words = f"Simulated{'' if filtered else ' with the filter OFF'}: {words}"
         self._say(words, tone)
@@ -117,7 +117,7 @@ def _drawn(
     return layer, legend
 
 
-def _verdict(summary: dict[str, Any]) -> tuple[str, str]:
+def _verdict(summary: dict[str, Any], mission: Any) -> tuple[str, str]:
     if summary["contact"]:
         return "it makes CONTACT", "failed"
     if summary.get("breach"):
@@ -126,6 +126,7 @@ def _verdict(summary: dict[str, Any]) -> tuple[str, str]:
         cause = summary["aborted"] or "the goal is not reached"
         return f"ends early  ·  {for_window(cause)}", "warning"
     who = "all reach their goals" if len(summary.get("drones", ())) > 1 else "reaches the goal"
+    who = who if getattr(mission, "has_route", True) else "only hovers, with no route"
     words = f"{who}  ·  {summary['duration_s']:.0f} s"
     if np.isfinite(clearance := summary["min_clearance_m"]):
         words += f"  ·  closest approach {100 * clearance:.0f} cm"

@@ -13,6 +13,7 @@ from crazysafe.gui.background import Background
 from crazysafe.gui.editing.canvas import Canvas
 from crazysafe.gui.editing.draft import Draft
 from crazysafe.gui.editing.handles import AnyMission
+from crazysafe.gui.editing.inputs import Inputs
 from crazysafe.gui.editing.outlook import Outlook
 from crazysafe.gui.launcher.document import Document
 from crazysafe.gui.launcher.library import Library
@@ -36,7 +37,7 @@ class Launcher(QWidget):
     def __init__(self, settings: QSettings) -> None:
         super().__init__()
         self.draft, self.loader = Draft(self), Background(self)
-        self.document = Document(self, self.draft)
+        self.document, self.inputs = Document(self, self.draft), Inputs(self)
         self._preview: Preview | None = None
         """Of the mission as it is now, once that is ready to be launched."""
         self.library, self.panel, self.view = Library(settings), VehiclePanel(), Canvas(self.draft)
@@ -94,10 +95,12 @@ class Launcher(QWidget):
         return may
 
     def showEvent(self, event: Any) -> None:
+        self.inputs.timer.start()
+        self.inputs.look()
         self._simulate()
 
     def hideEvent(self, event: Any) -> None:
-        """A flight gets the processor to itself."""
+        self.inputs.timer.stop()
         if self.outlook.busy:
             self.outlook.clear()
 
@@ -123,7 +126,13 @@ class Launcher(QWidget):
         if self.draft.is_dragged:
             self.loader.cancel()
         else:
+            self.inputs.watch(mission)
             self.loader.run(lambda: preview(mission), self._on_preview)
+
+    def _on_new_input(self) -> None:
+        if not self.draft.is_dragged:
+            self.draft.edit(self.mission, "follow the model's floor")  # no step, unless it moved
+            self._on_edit()
 
     def _on_selection(self) -> None:
         self._side.fill()
@@ -178,7 +187,9 @@ class Launcher(QWidget):
             each.setEnabled(is_open)
 
     def _launch(self) -> None:
-        if self._preview:
+        if changed := self.inputs.look():
+            self.failed.emit(f"{changed.name} has just changed. Look again before you launch.")
+        elif self._preview:
             launch = self.panel.request(self.mission, new_log(self.path))
             self.launched.emit(launch, self.path.stem, self._preview.scenery)
 
@@ -190,6 +201,7 @@ class Launcher(QWidget):
             )
         )
         self.draft.changed.connect(self._on_edit)
+        self.inputs.changed.connect(self._on_new_input)
         self.draft.selected.connect(self._on_selection)
         self.draft.stepped.connect(self._show_name)
         self.view.sketched.connect(self._show_faults)
