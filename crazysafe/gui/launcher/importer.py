@@ -142,12 +142,12 @@ class Importer(QWidget):
         self.view.show_layer("scale", extras)
 
     def _paint_height(self, painter: QPainter, pane: Pane) -> None:
-        """On the upright edge of its box that is furthest to the right."""
+        """Atop the upright edge of its box that is furthest to the right, above the drone."""
         if (bounds := self.view.drawn.get("bounds")) and isinstance(bounds, Lines):
             heights = np.ptp(bounds.segments[:, :, 2], axis=1)
-            middles = pane.project(bounds.segments[heights == heights.max()].mean(axis=1))
-            if pane.unseen != 2 and np.isfinite(middles).all():
-                pixel, text = middles[middles[:, 0].argmax()], f"{heights.max():.3g} m high"
+            tops = pane.project(bounds.segments[heights == heights.max()].max(axis=1))
+            if pane.unseen != 2 and np.isfinite(tops).all():
+                pixel, text = tops[tops[:, 0].argmax()], f"{heights.max():.3g} m high"
                 paint_tag(painter, pane, QPointF(pixel[0] + 8, pixel[1] - 11), text, theme.TEXT)
 
     def _enter(self, step: str) -> None:
