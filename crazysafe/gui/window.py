@@ -160,7 +160,8 @@ class Window(QWidget):
         importer.added.connect(self._add_model)
         dashboard.opened.connect(self._on_replay)
         dashboard.relaunched.connect(self._on_launch)
-        launcher.document.saved.connect(self.banner.hide)
+        for source in (launcher.document.saved, launcher.draft.stepped, launcher.inputs.changed):
+            source.connect(self.banner.hide)  # what it says may no longer hold
         for source in (self.pages.currentChanged, launcher.view.sketched, launcher.draft.stepped):
             source.connect(self._refresh)
         launcher.document.saved.connect(self._refresh)

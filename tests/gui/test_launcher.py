@@ -97,6 +97,9 @@ def test_errors_are_plain_messages_and_names_are_never_markup(user):
     shown = [label for label in user.window.findChildren(QLabel) if not label.buddy()]
     assert {label.textFormat() for label in shown} == {Qt.PlainText}
     user.assert_nothing_is_clipped()
+    user.click(user.launcher.editor.remove_obstacle)
+    user.settle()
+    assert not any("cut.npz" in text for text in user.texts())
 
 
 def test_from_an_obj_in_millimetres_to_a_dry_run(user):
