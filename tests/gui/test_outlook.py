@@ -52,6 +52,12 @@ def test_a_path_is_never_shown_for_another_mission_than_its_own(user):
     assert "forecast" not in drawn
     assert flown(user)[-1, :2] == pytest.approx(launcher.mission.waypoints[0][:2], abs=0.1)
 
+    user.click(launcher.editor.add_waypoint)
+    user.type_into(launcher.editor.route, 1, 2, "-1")
+    flown(user)
+    line = launcher.outlook.line
+    assert "skips 1 waypoint" in line.text() and line.property("tone") == "warning"
+
     user.type_into(launcher.editor.route, 0, 0, "0.2")
     assert flown(user) is None and "cannot start" in launcher.outlook.line.text()
 

@@ -130,8 +130,7 @@ def _verdict(summary: dict[str, Any], mission: Any) -> tuple[str, str]:
     words = f"{who}  ·  {summary['duration_s']:.0f} s"
     if np.isfinite(clearance := summary["min_clearance_m"]):
         words += f"  ·  closest approach {100 * clearance:.0f} cm"
-    return (
-        (words, "ok")
-        if summary["contact"] is False
-        else (f"{words}  ·  contact unknown", "warning")
-    )
+    doubts = ["contact unknown"] * (summary["contact"] is None)
+    if skipped := sum("skipping waypoint" in each for each in summary["events"]):
+        doubts.append(f"skips {skipped} waypoint{'s' * (skipped > 1)}")
+    return "  ·  ".join([words, *doubts]), "warning" if doubts else "ok"
