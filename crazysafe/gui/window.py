@@ -6,9 +6,9 @@
 from collections.abc import Callable
 from pathlib import Path
 
-from PyQt5.QtCore import QSettings, Qt
+from PyQt5.QtCore import QSettings, Qt, QTimer
 from PyQt5.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
-from PyQt5.QtWidgets import QStackedWidget, QWidget
+from PyQt5.QtWidgets import QApplication, QDialog, QStackedWidget, QWidget
 
 from crazysafe.errors import CrazysafeError
 from crazysafe.geometry.load import SUFFIXES
@@ -57,6 +57,10 @@ class Window(QWidget):
 
     def quit(self) -> None:
         """Close without a question, as a signal asks. A drone in flight lands first."""
+        if isinstance(dialog := QApplication.activeModalWidget(), QDialog):
+            dialog.reject()
+            QTimer.singleShot(0, self.quit)  # once whatever asked has its answer
+            return
         self.launcher.view.hand.let_go(keep=False)
         self.launcher.draft.history.setClean()
         self.close()

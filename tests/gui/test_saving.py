@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from PyQt5.QtCore import Qt
+from PyQt5.QtCore import Qt, QTimer
 from PyQt5.QtWidgets import QAction, QApplication
 
 from crazysafe import files
@@ -67,6 +67,14 @@ def test_in_a_read_only_folder_save_asks_for_another_place(user, monkeypatch):
     monkeypatch.setattr(dialogs, "file_to_save", lambda *asked: proposals.append(asked[2]))
     user.click(launcher.save)
     assert proposals == [Path.cwd() / "my-lab.yaml"]
+
+
+def test_a_signal_ends_the_window_while_it_asks_about_unsaved_edits(user):
+    user.start().open(write_mission("lab.yaml"))
+    user.click(user.launcher.editor.detours)
+    QTimer.singleShot(0, user.window.quit)
+    assert not user.window.close()
+    user.wait_for(user.window.isHidden)
 
 
 def test_a_floor_that_is_the_model_s_follows_it_and_is_saved_as_such(user):
