@@ -3,7 +3,6 @@
 from collections.abc import Callable, Hashable
 from typing import Any, NamedTuple
 
-from numpy.typing import ArrayLike
 from PyQt5.QtCore import QObject, pyqtSignal
 from PyQt5.QtWidgets import QUndoCommand, QUndoStack
 
@@ -83,11 +82,10 @@ class Draft(QObject):
             return self.selection
         return Handle("point", len(route(self.mission, self.drone)) - 1, self.drone)
 
-    def add_point(self, at: ArrayLike | None = None, after: Handle | None = None) -> None:
-        after = after or self.last_point
-        place = edits.following(self.mission, after) if at is None else at
+    def add_point(self) -> None:
+        after = self.last_point
         new = after._replace(row=after.row + 1)
-        self.add(edits.inserted(self.mission, new, place), new)
+        self.add(edits.inserted(self.mission, new, edits.following(self.mission, after)), new)
 
     def remove(self, handle: Handle | None) -> None:
         if handle and edits.can_remove(self.mission, handle):
