@@ -6,13 +6,14 @@
 from collections.abc import Callable
 from pathlib import Path
 
-from PyQt5.QtCore import QSettings, Qt
+from PyQt5.QtCore import QSettings, Qt, QTimer
 from PyQt5.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
-from PyQt5.QtWidgets import QStackedWidget, QWidget
+from PyQt5.QtWidgets import QApplication, QDialog, QStackedWidget, QWidget
 
 from crazysafe.errors import CrazysafeError
 from crazysafe.geometry.load import SUFFIXES
 from crazysafe.gui.dashboard.page import Dashboard
+from crazysafe.gui.editing.outlook import forecaster
 from crazysafe.gui.launcher.importer import Importer
 from crazysafe.gui.launcher.page import Launcher
 from crazysafe.gui.menus import STYLE, Menus
@@ -56,6 +57,10 @@ class Window(QWidget):
 
     def quit(self) -> None:
         """Close without a question, as a signal asks. A drone in flight lands first."""
+        if isinstance(dialog := QApplication.activeModalWidget(), QDialog):
+            dialog.reject()
+            QTimer.singleShot(0, self.quit)  # once whatever asked has its answer
+            return
         self.launcher.view.hand.let_go(keep=False)
         self.launcher.draft.history.setClean()
         self.close()
@@ -123,6 +128,7 @@ class Window(QWidget):
         self.banner.hide()
         self.launcher.library.used.note_log(self.dashboard.live.process.launch.log)
         self.pages.setCurrentWidget(self.dashboard)
+        forecaster().halt()  # a flight gets the processor to itself
         self._refresh()
 
     def _refresh(self) -> None:
@@ -158,7 +164,8 @@ class Window(QWidget):
         importer.added.connect(self._add_model)
         dashboard.opened.connect(self._on_replay)
         dashboard.relaunched.connect(self._on_launch)
-        launcher.document.saved.connect(self.banner.hide)
+        for source in (launcher.document.saved, launcher.draft.stepped, launcher.inputs.changed):
+            source.connect(self.banner.hide)  # what it says may no longer hold
         for source in (self.pages.currentChanged, launcher.view.sketched, launcher.draft.stepped):
             source.connect(self._refresh)
         launcher.document.saved.connect(self._refresh)

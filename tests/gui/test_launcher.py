@@ -97,6 +97,9 @@ def test_errors_are_plain_messages_and_names_are_never_markup(user):
     shown = [label for label in user.window.findChildren(QLabel) if not label.buddy()]
     assert {label.textFormat() for label in shown} == {Qt.PlainText}
     user.assert_nothing_is_clipped()
+    user.click(user.launcher.editor.remove_obstacle)
+    user.settle()
+    assert not any("cut.npz" in text for text in user.texts())
 
 
 def test_from_an_obj_in_millimetres_to_a_dry_run(user):
@@ -155,6 +158,8 @@ def test_the_real_dialogs_add_the_suffix_and_show_names_as_text(user):
     QTimer.singleShot(0, reply)
     assert dialogs.wants_saving(window, "<b>") is False
     assert seen == [("Save the changes to <b>?", Qt.PlainText)]
+    QTimer.singleShot(0, lambda: QApplication.activeModalWidget().reject())
+    assert dialogs.wants_saving(window, "a") is None
 
 
 def test_the_preview_has_a_path_and_a_trajectory():
