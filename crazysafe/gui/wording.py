@@ -1,10 +1,14 @@
-"""Messages on files and meshes, which were written for the command line, in the window's terms."""
+"""Messages that were written for the command line, in the window's terms."""
 
 import re
 
-from crazysafe.gui.dashboard.wording import for_the_window
+from crazysafe.drone.checklist import WAIVER
 
 _IN_THE_WINDOW = {
+    rf" ?{re.escape(WAIVER)}": "",
+    r"it again with --radius ([\d.]*\d)": r"it again with a drone radius of \1 m",
+    r"Study it with `crazysafe fly --sim`": "Study it in a dry run",
+    r"`crazysafe scan`": "Scan",
     r"check --units, --up and --height, or use --crop": "check Units, Up axis and Height",
     r"so --height cannot scale it; use --units": "so a height cannot scale it; choose its Units",
     r"check --units": "check Units",
@@ -20,7 +24,6 @@ _CLAUSE_WITH_FLAG = re.compile(r"[;,] (?:[^;,]*? )?--[a-z][^;]*")
 
 def for_window(message: str) -> str:
     """Advice that takes a flag names the field that does the same, or else is left out."""
-    message = for_the_window(message)
     for pattern, instead in _IN_THE_WINDOW.items():
         message = re.sub(pattern, instead, message)
     return _CLAUSE_WITH_FLAG.sub("", message).strip()

@@ -5,8 +5,8 @@ from PyQt5.QtGui import QResizeEvent
 from PyQt5.QtWidgets import QFrame, QGridLayout, QProgressBar, QPushButton
 
 from crazysafe.drone.checklist import Check
-from crazysafe.gui.dashboard.wording import check_for_the_window
 from crazysafe.gui.widgets import Text, button, clear, column, holder, row, scrolling, set_tone, tip
+from crazysafe.gui.wording import for_window
 
 _MARKS = {"ok": "✔", "warning": "▲", "failed": "✖"}
 _ACROSS = 4  # passed checks on a line, where they are only named
@@ -64,7 +64,10 @@ class ChecklistPanel(QFrame):
 
     def show_checks(self, checks: list[Check]) -> None:
         """What needs attention comes first."""
-        reworded = map(check_for_the_window, checks)
+        reworded = (
+            each._replace(finding=for_window(each.finding), remedy=for_window(each.remedy))
+            for each in checks
+        )
         self.checks = sorted(reworded, key=lambda check: -list(_MARKS).index(check.status))
         self._list()
 

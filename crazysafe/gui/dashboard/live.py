@@ -10,8 +10,8 @@ from crazysafe.gui.dashboard.keys import FlightKeys
 from crazysafe.gui.dashboard.screen import Screen
 from crazysafe.gui.dashboard.standing import Stands
 from crazysafe.gui.dashboard.status.readings import Readings, waiting_readings
-from crazysafe.gui.dashboard.wording import for_the_window, sentence
 from crazysafe.gui.scene.scenery import with_shadows
+from crazysafe.gui.wording import for_window, sentence
 from crazysafe.logs.format import Event
 from crazysafe.logs.tracks import History, Tracks
 from crazysafe.runs.arm.log import Sighting
@@ -150,9 +150,9 @@ class LiveRun(QObject):
                     *_invitation(process.launch, passed(screen.checklist.checks))
                 )
             case Failed():
-                screen.checklist.refuse(sentence(message.message))
+                screen.checklist.refuse(sentence(for_window(message.message)))
                 if process.started:
-                    self.failed.emit(for_the_window(message.message))
+                    self.failed.emit(message.message)
 
     def _frame_is_due(self) -> bool:
         """Where drawing is costly, as without a graphics card, draw less often."""

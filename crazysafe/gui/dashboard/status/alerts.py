@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from crazysafe.gui.dashboard.status.readings import lost_obstacles, span
-from crazysafe.gui.dashboard.wording import sentence
+from crazysafe.gui.wording import for_window, sentence
 from crazysafe.logs.incidents.record import Incidents
 from crazysafe.logs.incidents.stops import Stop
 from crazysafe.logs.stage import Stage
@@ -54,6 +54,10 @@ def alert_at(tracks: Tracks, stage: Stage, incidents: Incidents, overdue: float)
     return gravest._replace(text=f"{whose}: {gravest.text}")
 
 
+def _said(reason: str) -> str:
+    return reason and f"{sentence(for_window(reason)).removesuffix('.')}."
+
+
 def _overdue(now: Track, overdue: float) -> Alert:
     text = f"The run has sent nothing for {span(overdue)}, so all that is shown is that old."
     if now.is_estimated and now.words("phase")[0] != "preflight":
@@ -93,11 +97,11 @@ def _alerts_of(name: str, now: Track, stage: Stage, incidents: Incidents) -> Ite
         yield Alert("OBSTACLE LOST", text)
     landing = incidents.landing(name, time) if phase == "landing" else None
     if landing and landing.reason != ASKED_TO_LAND:
-        yield Alert("LANDING EARLY", sentence(landing.reason), "warning")
+        yield Alert("LANDING EARLY", _said(landing.reason), "warning")
 
 
 def _stopped(stop: Stop, now: Track, stage: Stage) -> Alert:
-    reason = sentence(stop.reason)
+    reason = _said(stop.reason)
     match stop.kind:
         case "halted":
             return Alert("HALTED", f"{reason} Run again starts it afresh.", "warning")
@@ -106,7 +110,7 @@ def _stopped(stop: Stop, now: Track, stage: Stage) -> Alert:
         case "handed over":
             return Alert("ON ITS OWN", f"{reason} The landing was not seen. {_LOOK}")
         case "link lost":
-            cause = sentence(stop.reason.partition(": ")[2])
+            cause = _said(stop.reason.partition(": ")[2])
             text = "No landing was seen. Without setpoints, a drone stops its motors after 2 s."
             return Alert("LINK LOST", f"{text} Find it, check it and restart it. {cause}")
     if now.silence:
