@@ -4,6 +4,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+from crazysafe.drone.control.pilot import Pilot
 from crazysafe.logs.format import Event
 from crazysafe.logs.incidents.contacts import Contacts
 from crazysafe.logs.incidents.stops import stop_in
@@ -62,6 +63,32 @@ def test_a_graze_between_two_ticks_is_marked_at_the_nearer(tmp_path):
     assert [each.began for each in run.incidents.contacts.listed] == [1]
 
 
+def test_a_loop_that_fails_has_its_stop_at_the_last_row(cli, monkeypatch):
+    step = Pilot.step
+
+    def failing(pilot, now, state):
+        done = step(pilot, now, state)
+        if pilot.time > 2:
+            raise ValueError("a fault")
+        return done
+
+    monkeypatch.setattr(Pilot, "step", failing)
+    cli("fly", "chair-legs", "--sim", "--log", "run.csv")
+    run = load_replay("run.csv")
+    assert run.incidents.stop("", run.track.last("t")).kind == "handed over"
+
+
+@pytest.mark.parametrize("has_folder", [True, False])
+def test_rows_that_end_in_the_air_say_so_whatever_the_summary(tmp_path, has_folder):
+    stored = shutil.copytree(Path(__file__).parents[1] / "format1", tmp_path / "stored")
+    if not has_folder:
+        shutil.rmtree(stored / "log_files")
+    log = stored / "log.csv"
+    assert load_replay(log).incidents.stop("") is None
+    log.write_text("".join(log.read_text().splitlines(keepends=True)[:120]))
+    assert load_replay(log).incidents.stop("").kind == "log ends"
+
+
 def test_an_arm_has_the_contacts_marked_that_its_events_tell_of(tmp_path):
     stored = shutil.copytree(Path(__file__).parents[1] / "arm1", tmp_path / "arm")
     assert not load_replay(stored / "log.csv").incidents.contacts.listed
@@ -76,6 +103,7 @@ def test_an_arm_has_the_contacts_marked_that_its_events_tell_of(tmp_path):
         ("b: stopped: emergency stop", ("b", "motors off")),
         ("a: stopped: the link died: no answer", ("a", "link lost")),
         ("a: stopped: the loop keeps failing", ("a", "handed over")),
+        ("b: the link was lost before the landing was seen", ("b", "link lost")),
         ("a: drone: stopped: says its console", None),
     ],
 )

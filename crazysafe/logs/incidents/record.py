@@ -10,12 +10,13 @@ from crazysafe.logs.incidents.contacts import OBSTACLE, Contact, Contacts
 from crazysafe.logs.incidents.stops import Stop, stop_in
 from crazysafe.logs.reader import Log
 from crazysafe.logs.stage import Stage
+from crazysafe.logs.track import Track
 from crazysafe.logs.tracks import Tracks
 
 FILTER_OFF = "the safety filter is OFF: nothing keeps clear of the obstacles"
 
 _ARM_CONTACT = "Contact: "
-_ROUNDING = 0.005  # s
+_ROUNDING, _WITHOUT_ROWS = 0.005, 0.5  # s
 
 
 class Incidents:
@@ -36,11 +37,9 @@ class Incidents:
         least = summary.get("min_clearance_m")
         if summary.get("contact") and isinstance(least, int | float) and least <= 0:
             made._add_graze(tracks)
-        if log.about.get("kind") == "drone" and "summary" not in log.about:
-            for name, last in tracks[-1:].each.items():
-                if last.words("phase")[0] not in ("standing", "done") and not made.stop(name):
-                    stop = Stop(name, last.last("t"), "log ends", "")
-                    made._stops.setdefault(name, []).append(stop)
+        for name, last in tracks[-1:].each.items():
+            if not last.is_arm:
+                made._add_ending(name, last)
         return made
 
     def events(self, skipped: int = 0) -> list[Event]:
@@ -75,6 +74,15 @@ class Incidents:
 
     def _until(self, name: str, time: float) -> list[Stop]:
         return [each for each in self._stops.get(name, ()) if each.time <= time + _ROUNDING]
+
+    def _add_ending(self, name: str, last: Track) -> None:
+        """A loop that fails writes no more rows, so its stop is told a little after the last."""
+        time, stop = last.last("t"), self.stop(name)
+        if last.words("phase")[0] in ("", "standing", "done") or self.stop(name, time):
+            return
+        if stop is None or stop.time > time + _WITHOUT_ROWS:
+            stop = Stop(name, time, "log ends", "")
+        self._stops.setdefault(name, []).insert(0, stop._replace(time=time))
 
     def _add_graze(self, tracks: Tracks) -> None:
         """The summary also judges between the ticks. Such a contact is marked at the nearest."""

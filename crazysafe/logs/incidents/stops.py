@@ -11,6 +11,7 @@ Kind = Literal["motors off", "link lost", "handed over", "log ends", "halted", "
 _AT_ONCE = 0.05  # s
 _BEGINNINGS: dict[str, Kind] = {
     "stopped: the link died": "link lost",
+    "the link was lost before the landing was seen": "link lost",
     "stopped: the loop keeps failing": "handed over",
     "stopped: the drone finishes its landing": "handed over",
     "stopped: ": "motors off",
