@@ -113,7 +113,7 @@ class Figure:
         if not now.measured[0]:
             return "not measured"
         if stop and stop.outdates(now) and now.is_aloft(self._stage.floor):
-            if stop.kind == "motors off":
+            if stop.kind == "motors off" and not stop.is_only_sent(now):
                 return "stopped" if name else "motors stopped here"
             return "last seen" if name else "last seen here"
         return f"{'' if name else 'here '}{overdue:.1f} s ago" if overdue else ""

@@ -53,13 +53,13 @@ class Contacts:
         self._latest: dict[tuple[tuple[str, ...], str], Contact] = {}
         self._seen_until = -np.inf
 
-    def look_at(self, tracks: Tracks) -> list[Contact]:
-        """Take in the ticks that are new, and return the contacts that began in them."""
+    def look_at(self, tracks: Tracks) -> None:
+        """Take in the ticks that are new."""
         times = tracks.first.numbers("t")
         first = int(np.searchsorted(times, self._seen_until, "right"))
         tracks, times, found = tracks[first:], times[first:], []
         if not len(times):
-            return []
+            return
         self._seen_until = times[-1]
         for names, other, where in _touches(tracks, self._stage):
             for tick in np.flatnonzero(where).tolist():
@@ -68,8 +68,7 @@ class Contacts:
                     contact = self._latest[names, other] = Contact.at(tracks, tick, names, other)
                     found.append(contact)
                 contact.ended = float(times[tick])
-        self.listed += (found := sorted(found, key=lambda each: each.began))
-        return found
+        self.listed += sorted(found, key=lambda each: each.began)
 
     def of(self, name: str | None, until: float = np.inf) -> list[Contact]:
         """Those of one robot, or with None of all, that had begun by then."""

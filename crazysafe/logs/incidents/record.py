@@ -7,7 +7,7 @@ import numpy as np
 
 from crazysafe.logs.format import Event
 from crazysafe.logs.incidents.contacts import OBSTACLE, Contact, Contacts
-from crazysafe.logs.incidents.stops import Stop, stop_in
+from crazysafe.logs.incidents.stops import UNCONFIRMED, Stop, stop_in, whose
 from crazysafe.logs.reader import Log
 from crazysafe.logs.stage import Stage
 from crazysafe.logs.track import Track
@@ -49,7 +49,10 @@ class Incidents:
         return first[skipped:] + [each.event for each in contacts]
 
     def hear(self, event: Event) -> None:
-        if stop := stop_in(event, self._stage.names):
+        name, message = whose(event, self._stage.names)
+        if message == UNCONFIRMED:
+            self._stops[name] = [e._replace(is_unconfirmed=True) for e in self._stops.get(name, ())]
+        elif stop := stop_in(event, self._stage.names):
             self._stops.setdefault(stop.name, []).append(stop)
         elif self._stage.arm and event.message.startswith(_ARM_CONTACT):
             self._told.append(event)

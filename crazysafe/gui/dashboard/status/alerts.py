@@ -26,6 +26,7 @@ _GRAVEST_FIRST = (
     *("NO POSITION", "CONTACT", "OBSTACLE LOST", "LANDING EARLY", "HALTED"),
 )
 _LOOK = "Look at the drone itself."
+_SIMULATED = "It was only simulated: run it again."
 _RESTART = (
     "A stopped drone is locked: check its propellers, stand it level, and switch it off and on."
 )
@@ -108,18 +109,19 @@ def _stopped(stop: Stop, now: Track, stage: Stage) -> Alert:
         case "log ends":
             return Alert("THE LOG ENDS", "It breaks off here, and what followed is not known.")
         case "handed over":
-            return Alert("ON ITS OWN", f"{reason} The landing was not seen. {_LOOK}")
+            text = f"No landing was seen. {_LOOK}" if now.is_estimated else _SIMULATED
+            return Alert("ON ITS OWN", f"{reason} {text}")
         case "link lost":
             cause = _said(stop.reason.partition(": ")[2])
             text = "No landing was seen. Without setpoints, a drone stops its motors after 2 s."
             return Alert("LINK LOST", f"{text} Find it, check it and restart it. {cause}")
-    if now.silence:
-        text = "The drone was not being heard, so its motors may have run on for 2 s."
+    if stop.is_only_sent(now):
+        text = "The drone has not confirmed it, so its motors may have run on for 2 s."
         return Alert("STOP SENT", f"{reason} {text} {_RESTART}")
     if now.is_aloft(stage.floor) and stop.outdates(now):
         height = f" from {now.positions[0, 2] - stage.floor:.2f} m" * (len(stage.names) == 1)
         reason += f" The fall{height} is not shown."
     if not now.is_estimated:
-        return Alert("MOTORS OFF", f"{reason} It was only simulated: run it again.")
+        return Alert("MOTORS OFF", f"{reason} {_SIMULATED}")
     has_remedy = ". " in stop.reason
     return Alert("MOTORS OFF", reason if has_remedy else f"{reason} {_RESTART}")

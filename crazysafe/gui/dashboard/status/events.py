@@ -6,8 +6,9 @@ from PyQt5.QtWidgets import QPlainTextEdit
 
 from crazysafe.gui import theme
 from crazysafe.logs.format import Event
+from crazysafe.logs.incidents.stops import UNCONFIRMED
 
-_GRAVE = ("CONTACT with", "Contact: ", "stopped: ", "filter is OFF")
+_GRAVE = ("CONTACT with", "Contact: ", "stopped: ", "filter is OFF", UNCONFIRMED)
 
 
 class EventList(QPlainTextEdit):

@@ -81,8 +81,7 @@ def readings_of(
     elif now.is_estimated and phase != "preflight" and (now.silence or now.last("blind") == 1):
         readings["Phase"] = Reading(f"{phase}?", "stale", "not confirmed")
     if stop := incidents.stop(name, time):
-        is_unheard = stop.kind == "motors off" and now.silence
-        readings["Phase"] = _STOP_SENT if is_unheard else _STOPS[stop.kind]
+        readings["Phase"] = _STOP_SENT if stop.is_only_sent(now) else _STOPS[stop.kind]
         if stop.kind == "link lost":
             readings["Link"] = Reading("lost", "failed")
         if stop.outdates(now):
