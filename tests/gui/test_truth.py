@@ -1,7 +1,9 @@
 """The window never shows what is not known."""
 
 import json
+import os
 import re
+import signal
 from pathlib import Path
 
 import pytest
@@ -10,6 +12,7 @@ from PyQt5.QtCore import Qt
 from crazysafe.drone.checklist import WAIVER, Check
 from crazysafe.drone.sim.virtual.faults import Fault
 from crazysafe.drone.sim.virtual.server import VirtualDrone
+from crazysafe.logs.incidents.stops import UNCONFIRMED
 from crazysafe.mission.files import load_mission
 from crazysafe.mission.loaded import LoadedMission
 from crazysafe.runs.drone.virtual import firmware_for
@@ -62,6 +65,44 @@ def test_a_log_without_silence_does_not_vouch_for_a_blind_drone(user):
     user.dashboard.timeline.slider.setValue(0)
     assert user.reading("Speed") == ("0.50 m/s", "") and user.reading("Link") == ("10 ms", "ok")
     assert not user.dashboard.alerts.shown
+
+
+@pytest.mark.parametrize(
+    ("events", "title", "words"),
+    [
+        (["landing: the battery is low"], "LANDING EARLY", "The battery is low."),
+        (["stopped: emergency stop"], "MOTORS OFF", "switch it off and on"),
+        (["stopped: emergency stop", UNCONFIRMED], "STOP SENT", "may have run on"),
+        (["stopped: the loop keeps failing"], "ON ITS OWN", "No landing was seen"),
+        (["stopped: the link died: <b>gone"], "LINK LOST", "restart it. <b>gone."),
+    ],
+)
+def test_each_way_of_ending_has_its_banner(user, events, title, words):
+    phases = "landing", "done" if title == "LANDING EARLY" else "landing"
+    rows = [f"{t},1,2,0.5,0,0,0,0.2,1,0,{e},passed,4.0,0.01,2" for t, e in enumerate(phases)]
+    Path("run.csv").write_text("\n".join([HEADER, *rows, ""]))
+    Path("run_files").mkdir()
+    time = int(title != "LANDING EARLY")
+    told = [f"{time},{each}" for each in events]
+    Path("run_files/events.csv").write_text("\n".join(["t,message", *told, ""]))
+    user.start().open("run.csv")
+    user.dashboard.timeline.seek(time)
+    (alert,) = user.dashboard.alerts.shown
+    assert alert.title == title and words in alert.text
+    assert ("drone" in user.dashboard.view.drawn) == (title == "LANDING EARLY")
+    user.assert_nothing_is_clipped()
+
+
+def test_a_run_that_dies_and_leaves_no_log_does_not_stay_green(user):
+    user.start().open(write_mission("lab.yaml", obstacles="[]", waypoints="[[0.6, 30, 0.25]]"))
+    user.launch()
+    user.wait_for(lambda: user.reading("Filter") == ("idle", "ok"))
+    process = user.dashboard.live.process
+    process.launch.log.unlink()
+    os.kill(process.pid, signal.SIGKILL)
+    user.wait_for(lambda: not user.dashboard.live.process)
+    user.wait_for(lambda: user.reading("Filter")[1] == "stale")
+    assert user.dashboard.alerts.shown[0].title == "NO DATA" and not user.dashboard.replay
 
 
 def test_the_log_of_a_script_has_no_route_and_is_not_run_again(user, cli):

@@ -69,7 +69,7 @@ class LiveRun(QObject):
         self._tell_incidents()
 
     def forget(self) -> None:
-        """Before the screen shows something else: stop counting the age of a failed preflight."""
+        """Before the screen shows something else: stop counting the age of a run that is over."""
         if not self.process:
             self._timer.stop()
 
@@ -203,9 +203,9 @@ class LiveRun(QObject):
         if not has_rows:
             screen.checklist.again.show()
             screen.status.show_readings(self._before_flight())
-            if self._stands.tracks:
-                self._timer.start(_AGEING_MS)
-                self._draw()
+            self._draw()
+        if has_rows or self._stands.tracks:  # a log may be slow to open, or fail to
+            self._timer.start(_AGEING_MS)
         self.ended.emit(has_rows)
 
 

@@ -105,7 +105,6 @@ class Dashboard(Screen):
 
     def _open(self, loaded: tuple[Replay, Scenery]) -> None:
         replay, scenery = loaded
-        self.live.forget()
         self.replay = None
         self.set_scene(replay.path.name, "", scenery, replay.incidents)
         try:
@@ -128,6 +127,7 @@ class Dashboard(Screen):
         self._show_tick(self.timeline.slider.value())
 
     def _replay(self, replay: Replay) -> None:
+        self.live.forget()
         self.replay, self.figure.incidents = replay, replay.incidents
         self.subtitle.say(f"Replay of {replay.path}", "muted")
         self.subtitle.setToolTip(tip(str(replay.path)))
