@@ -31,5 +31,5 @@ def for_window(message: str) -> str:
 
 def sentence(message: str) -> str:
     """With a capital, unless it begins with the name of a file."""
-    is_word = re.match(r"[a-z']+[ ,]", message)
+    is_word = re.match(r"[a-z']+([ ,]|$)", message)
     return message[0].upper() + message[1:] if is_word else message

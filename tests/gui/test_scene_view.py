@@ -12,6 +12,7 @@ from crazysafe.gui.scene.opengl import has_opengl
 from crazysafe.gui.scene.scenery import build_scenery
 from crazysafe.gui.scene.view import SceneView
 from crazysafe.logs.stage import Stage
+from tests.gui.user import PATIENCE
 
 
 @pytest.fixture
@@ -20,7 +21,7 @@ def view(qapp, qtbot):
     qtbot.addWidget(made)
     made.resize(700, 400)
     made.show_scenery(build_scenery(Stage(), np.array([[-1.0, -1, 0], [1, 1, 1]])))
-    with qtbot.waitExposed(made):
+    with qtbot.waitExposed(made, timeout=PATIENCE):
         made.show()
     return made
 
@@ -99,7 +100,7 @@ def test_no_label_is_clipped_in_the_flat_views(flat, qtbot):
         boxes = [each.textItem.sceneBoundingRect() for each in labels if each.isVisible()]
         return len(boxes) == 6 and all(map(plot.vb.sceneBoundingRect().contains, boxes))
 
-    qtbot.waitUntil(are_whole, timeout=30_000)
+    qtbot.waitUntil(are_whole, timeout=PATIENCE)
 
 
 def test_no_label_is_clipped_in_3d(solid):
