@@ -43,7 +43,7 @@ class Replay:
 def load_replay(path: str | Path) -> Replay:
     """A bare CSV will do, and so will the log of a run that was killed."""
     path, log = Path(path), read_log(path)
-    tracks, stage, note = Tracks(Track(log.columns), log.names), Stage(), ""
+    tracks, stage, note = Tracks(Track(log.columns), log.names).with_hindsight(), Stage(), ""
     if log.mission is None:
         note = f"there is no mission in {folder_of(path).name}, so no obstacle is drawn"
     else:

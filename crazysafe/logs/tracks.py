@@ -53,6 +53,13 @@ class Tracks:
         """For each tick, whether every position was measured."""
         return np.asarray(self.table(lambda track: track.measured).all(axis=1))
 
+    def with_hindsight(self) -> "Tracks":
+        """A slice of these still doubts a position for what only later rows tell."""
+        measured = self.table(lambda track: track.measured).ravel()
+        if measured.all():
+            return self
+        return Tracks(Track({**self.rows.columns, "measured": measured.astype(float)}), self.names)
+
     @property
     def compute_ms(self) -> Array:
         """For each tick, of all together, since they share its budget."""

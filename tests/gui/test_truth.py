@@ -67,6 +67,16 @@ def test_a_log_without_silence_does_not_vouch_for_a_blind_drone(user):
     assert not user.dashboard.alerts.shown
 
 
+def test_a_replay_doubts_the_moments_before_a_loss_of_lighthouse_was_told(user):
+    rows = [f"{t},1,2,0.5,0,0,0,0.2,1,0,mission,passed,4.0,0.01,{2 * (t < 3)}" for t in range(4)]
+    Path("run.csv").write_text("\n".join([HEADER, *rows, ""]))
+    user.start().open("run.csv")
+    for time, clearance in ((1, "20.0 cm"), (2, "unknown")):
+        user.dashboard.timeline.seek(time)
+        assert user.reading("Clearance")[0] == clearance
+        assert ("drone" in user.dashboard.view.drawn) == (time == 1)
+
+
 @pytest.mark.parametrize(
     ("events", "title", "words"),
     [

@@ -54,7 +54,6 @@ class Screen(QWidget):
         self.player = holder(row((self.timeline, 1), self.again, self.save))
         self.land = _large_button("", "land")
         self.stop = _large_button("Emergency stop\n(Esc)", "stop")
-        self.stop.setToolTip("Stops the motors at once. The drone falls.")
         self.buttons = holder(row((self.land, 1), (self.stop, 1)))
         self.side, self.foot = (
             _stack(self.checklist, self.plots),
@@ -70,6 +69,8 @@ class Screen(QWidget):
         self.stage = scenery.stage
         self.figure = Figure(self.stage, incidents)
         self.land.setText("Halt\n(Space)" if scenery.stage.arm else "Land\n(Space)")
+        falls = " The drone falls." * (not scenery.stage.arm)
+        self.stop.setToolTip(f"Stops the motors at once.{falls}")
         names = scenery.stage.names
         self.picker.list(names)
         self.hint.say(f"Steering {names[0]}  ·  {keys.HELP}" if names[0] else keys.HELP, "warning")
