@@ -144,7 +144,8 @@ def _draw_incidents(axes: Axes, run: Replay, plane: tuple[int, int]) -> None:
             axes.plot(*np.where(touching[:, None], path, np.nan).T, color=LIMIT, lw=3, zorder=3)
         if stop := run.incidents.stop(name):
             where = path[min(int(np.searchsorted(times, stop.time)), len(path) - 1)]
-            axes.plot(*where, "s", color="black", ms=6, zorder=4, label=stop.kind)
+            label = "stop sent" if stop.is_only_sent(track[-1:]) else stop.kind
+            axes.plot(*where, "s", color="black", ms=6, zorder=4, label=label)
 
 
 def _at_closest_approach(axes: Axes, run: Replay, plane: tuple[int, int]) -> Stage:

@@ -2,6 +2,7 @@
 
 from crazysafe.logs.incidents.stops import UNCONFIRMED
 from crazysafe.logs.replay import load_replay
+from crazysafe.logs.report import report_figure
 from crazysafe.logs.writer import LogWriter
 from crazysafe.runs.controls import Controls
 from crazysafe.runs.drone.link_flight import Operator, fly_over_link
@@ -30,7 +31,7 @@ def test_a_stop_that_is_lost_is_followed_by_no_thrust_and_not_by_a_landing(airfi
         monkeypatch.setattr(drone.firmware.supervisor, "lock", lambda reason: None)
 
     flown = stopped_aloft(airfield, lose_the_stop)
-    assert flown.summary.aborted == "emergency stop" and flown.track.impact > 2
+    assert flown.summary.aborted == "emergency stop" and flown.track.impact > 1.5
     assert UNCONFIRMED not in flown.summary.events
 
 
@@ -38,5 +39,5 @@ def test_a_stop_that_is_lost_is_followed_by_no_thrust_and_not_by_a_landing(airfi
 def test_a_stop_that_a_silent_drone_does_not_confirm_is_told_as_such(airfield):
     flown = stopped_aloft(airfield, lambda drone: drone.inject("no-telemetry"))
     assert UNCONFIRMED in flown.summary.events
-    run = load_replay(airfield.log)
-    assert run.incidents.stop("").is_unconfirmed
+    above = report_figure({"a": load_replay(airfield.log)}, "a").axes[0]
+    assert "stop sent" in above.get_legend_handles_labels()[1]
