@@ -19,7 +19,7 @@ from crazysafe.gui.launcher.recent import log_title
 STYLE = f"""
 QMenuBar {{ background: transparent; padding: 2px 6px 0; }}
 QMenuBar::item {{ padding: 3px 9px; border-radius: 4px; }}
-QMenuBar::item:selected, QMenu::item:selected {{ background: #1c3f69; }}
+QMenuBar::item:selected, QMenu::item:selected {{ background: {theme.SELECTED}; }}
 QMenu {{ background: {theme.RAISED}; border: 1px solid {theme.EDGE}; padding: 4px; }}
 QMenu::item {{ padding: 5px 28px 5px 12px; border-radius: 4px; }}
 QMenu::item:disabled {{ color: {theme.FAINT}; }}
@@ -88,7 +88,7 @@ class Menus(QMenuBar):
             "Save &report…",
             self._dashboard.save_report,
             "Ctrl+E",
-            lambda: self._is_on(self._dashboard),
+            self._has_replay,
         )
         menu.addSeparator()
         self._add(menu, "&Quit", window.close, "Ctrl+Q")
@@ -154,6 +154,11 @@ class Menus(QMenuBar):
 
     def _is_on(self, page: QWidget) -> bool:
         return self._window.pages.currentWidget() is page
+
+    def _has_replay(self) -> bool:
+        """Or is about to, at the end of a run."""
+        dashboard = self._dashboard
+        return self._is_on(dashboard) and bool(dashboard.replay or dashboard.loader.busy)
 
     def _is_editing(self) -> bool:
         return self._is_on(self._launcher) and self._launcher.mission is not None

@@ -13,6 +13,7 @@ TEXT, MUTED, FAINT = "#e7ecf4", "#97a3b6", "#566277"
 ACCENT, GOOD, WARNING, BAD = "#4da3ff", "#3ddc97", "#ffb020", "#ff5c66"
 OBSTACLE, SURFACE, REFERENCE, ROBOT = "#e4dccd", "#4da3ff", "#c3ccdb", "#f4f7fb"
 PATH, ACTING, SENSED, INDUCING = GOOD, WARNING, "#ffe27a", "#f472d0"
+SELECTED = "#1c3f69"
 UNFILTERED = "#b9a3ff"
 """The path without the filter, which must not look safe."""
 AXES = ("#ff8a80", "#8fe388", "#82b8ff")
@@ -36,7 +37,7 @@ QScrollArea, QScrollArea > QWidget > QWidget {{ background: transparent; border:
 QPushButton {{ background: {RAISED}; border: 1px solid {EDGE}; border-radius: 6px;
     padding: 6px 12px; }}
 QPushButton:hover, QPushButton:focus {{ border-color: {ACCENT}; }}
-QPushButton:pressed, QPushButton:checked {{ background: #1c3f69; border-color: {ACCENT}; }}
+QPushButton:pressed, QPushButton:checked {{ background: {SELECTED}; border-color: {ACCENT}; }}
 QPushButton#quiet {{ padding: 3px 8px; font-size: 12px; }}
 QPushButton#primary {{ background: #1f74d8; border: none; font-weight: bold; padding: 9px 16px; }}
 QPushButton#primary:hover, QPushButton#primary:focus {{ background: #3188ee; }}
@@ -50,7 +51,7 @@ QPushButton:disabled, QPushButton#primary:disabled, QPushButton#land:disabled,
     QPushButton#stop:disabled {{ background: {RAISED}; color: {FAINT}; border-color: {RAISED}; }}
 QListWidget, QTableView, QPlainTextEdit {{ background: transparent; border: none; outline: none; }}
 QListWidget::item {{ padding: 5px 6px; border-radius: 5px; }}
-QListWidget::item:selected, QTableView::item:selected {{ background: #1c3f69; color: {TEXT}; }}
+QListWidget::item:selected, QTableView::item:selected {{ background: {SELECTED}; color: {TEXT}; }}
 QTableView {{ gridline-color: {PANEL}; }}
 QTableView::item {{ background: {CANVAS}; }}
 QHeaderView {{ background: {PANEL}; }}

@@ -1,6 +1,8 @@
 """Finding, reading and writing mission files."""
 
 import os
+from collections.abc import Callable
+from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -14,6 +16,7 @@ from crazysafe.mission.schema import Mission
 from crazysafe.mission.validation import describe, first_fault, suggestion
 from crazysafe.mission.wrong_file import expecting
 from crazysafe.mission.yaml_tree import Location, Tree, parse_yaml
+from crazysafe.surface.floor import Floor
 from crazysafe.surface.model_file import read_floor
 from crazysafe.text import LineError, naming, read_text
 
@@ -54,14 +57,18 @@ def load_mission(name_or_path: str | Path) -> Mission:
         return validate(tree, Mission, path)
     tree.data["floor"] = "0"
     mission = validate(tree, Mission, path)
-    fixed = [each for each in mission.obstacles if not (each.path or each.body)]
-    floors = {model: read_floor(model) for model in {each.model for each in fixed}}
-    heights = [each.position[2] + floor.height for each in fixed if (floor := floors[each.model])]
-    if not heights:
+    if (floor := model_floor(mission, cache(read_floor))) is None:
         with naming(path):
             message = "floor is `model`, but no obstacle's model has a floor; give its height"
             raise LineError(tree.line(("floor",)), message)
-    return mission.model_copy(update={"floor": round(min(heights), 3) + 0.0})
+    return mission.model_copy(update={"floor": floor})
+
+
+def model_floor(mission: Mission, read: Callable[[Path], Floor | None]) -> float | None:
+    """The height of the lowest floor among the obstacles that stand still, if they have one."""
+    fixed = [each for each in mission.obstacles if not (each.path or each.body)]
+    heights = [each.position[2] + floor.height for each in fixed if (floor := read(each.model))]
+    return round(min(heights), 3) + 0.0 if heights else None
 
 
 def is_arm_mission(path: str | Path) -> bool:

@@ -15,11 +15,9 @@ from crazysafe.errors import InputError
 from crazysafe.files import atomic_write, check_writable
 from crazysafe.mission.files import MAX_FILE_BYTES, as_written, as_yaml, named_files, validate
 from crazysafe.mission.paths import portable_path
-from crazysafe.mission.schema import Mission
 from crazysafe.mission.spelling import plain, spelled_like
 from crazysafe.mission.yaml_patch import comments, patched
 from crazysafe.mission.yaml_tree import parse_yaml
-from crazysafe.surface.model import Model
 from crazysafe.text import read_bytes
 
 _MODEL = "model"
@@ -73,13 +71,6 @@ def save_edited(
         with suppress(OSError):  # it is new, or its disk has no permissions
             shutil.copymode(target, file.name)
     return Source(path, content, data)
-
-
-def model_floor(mission: Mission, read: Callable[[Path], Model]) -> float | None:
-    """The height that `load_mission` would give to `floor: model`, if there is one."""
-    fixed = [each for each in mission.obstacles if not (each.path or each.body)]
-    heights = [e.position[2] + floor.height for e in fixed if (floor := read(e.model).floor)]
-    return round(min(heights), 3) + 0.0 if heights else None
 
 
 def _edited(

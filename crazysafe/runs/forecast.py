@@ -22,11 +22,11 @@ from crazysafe.logs.format import DRONE, Row
 from crazysafe.mission.schema import Mission
 from crazysafe.runs.controls import Controls
 from crazysafe.runs.remote.channel import Channel
+from crazysafe.runs.remote.messages import SEED
 from crazysafe.safety.status import LEFT_ALONE
 
 LONGEST = 900.0
 """Of a forecast, s. No battery lasts as long."""
-_SEED = 0  # that of the window's dry run
 
 
 class Course(NamedTuple):
@@ -69,7 +69,7 @@ def _fly(mission: Mission, filtered: bool, sink: Callable[[Row], None], controls
     world = World.load(mission)
     world.check_start()
     flight = Flight(world, world.pilots(filtered), [sink])
-    flight.run(world.simulated_drones(_SEED), controls)
+    flight.run(world.simulated_drones(SEED), controls)
     return flight.summarise()
 
 

@@ -124,6 +124,7 @@ def test_the_path_is_that_of_the_dry_run_and_no_menu_key_acts_in_flight(user, mo
     assert launcher.mission is mission and "report" in asked.pop()[1]
 
     user.click(user.dashboard.again)
+    assert user.dashboard.live.process.launch.mission is replay.stage.drone.mission
     press_every_key()
     user.wait_for(user.dashboard.checklist.go.isEnabled)
     user.click(user.dashboard.checklist.go)

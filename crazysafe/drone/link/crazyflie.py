@@ -77,7 +77,7 @@ class CrazyflieLink:
         self.estimator = ExternalPoses(self._connection)
         self._onboard = Onboard(self._connection)
         self._streaming = threading.RLock()  # a signal handler may stop the motors in a send
-        self._armed = self._powered = self._handed_over = False
+        self._armed = self._powered = self._handed_over = self._is_stopped = False
         self._landed_at = -math.inf
 
     def __enter__(self) -> Self:
@@ -211,13 +211,15 @@ class CrazyflieLink:
 
     def emergency_stop(self) -> None:
         """Stop the motors at once. The drone falls, and stays locked until it is restarted."""
-        self._landed_at = -math.inf
+        self._landed_at, self._is_stopped = -math.inf, True
         self.send(MOTORS_OFF)
         for _ in range(3):  # it is never acknowledged
             self._connection.post(self._cf.supervisor.send_emergency_stop)
 
     def _stream(self, job: Job, powered: bool) -> None:
         with self._streaming:
+            if powered and self._is_stopped:  # from a tick that was under way
+                return
             if not (self._handed_over and (powered or self.now() < self._landed_at)):
                 self._powered = powered
                 self._connection.post_latest("setpoint", job)

@@ -171,9 +171,16 @@ class Dashboard(Screen):
 
     def _on_end(self, has_log: bool) -> None:
         if has_log:
-            self.loader.run(lambda: load_replay(self._log), self._replay)
+            self.loader.run(lambda: load_replay(self._log), self._on_own_log)
         elif self._leaving:
             self.left.emit()
+
+    def _on_own_log(self, replay: Replay) -> None:
+        """Run again flies the log's copies, since the mission's own files may change meanwhile."""
+        if self._launched and (flown := replay.stage.drone or replay.stage.arm):
+            launch, name, scenery = self._launched
+            self._launched = launch._replace(mission=flown.mission), name, scenery
+        self._replay(replay)
 
     def _leave(self) -> None:
         """Only possible before a run has started, or after it has ended."""

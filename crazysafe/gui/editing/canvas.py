@@ -115,10 +115,10 @@ class Canvas(SceneView):
         else:
             super().keyPressEvent(event)
 
-    def _fit(self) -> None:
+    def fit(self) -> None:
         if not self._holds_still:
             self._framed = self._box
-            super()._fit()
+            super().fit()
 
     def _needs_framing(self, drawn: Sketch, scenery: Scenery) -> bool:
         """The view must not shift under the hand, but a typed number can leave it far behind."""
@@ -162,5 +162,5 @@ class Canvas(SceneView):
         if (handle := draft.selection) and edits.can_remove(draft.mission, handle):
             name = name_of(draft.mission, handle).replace("&", "&&")
             menu.addAction(f"Delete {name}", lambda: draft.remove(handle))
-        menu.addAction("Fit view", self._fit)
+        menu.addAction("Fit view", self.fit)
         menu.popup(where)

@@ -14,7 +14,8 @@ from crazysafe.gui import dialogs
 from crazysafe.gui.editing.draft import Draft
 from crazysafe.gui.launcher.preview import model_at
 from crazysafe.logs.format import ABOUT, MISSION
-from crazysafe.mission.source import Source, model_floor, save_edited
+from crazysafe.mission.files import model_floor
+from crazysafe.mission.source import Source, save_edited
 
 
 def is_shipped(path: Path) -> bool:
@@ -99,7 +100,8 @@ class Document(QObject):
     def _floor(self, mission: Any) -> float | None:
         """What `floor: model` comes to, in a mission that says so."""
         with suppress(InputError):  # the preview tells of a model that cannot be read
-            return model_floor(mission, model_at) if self._floor_is_model else None
+            if self._floor_is_model:
+                return model_floor(mission, lambda path: model_at(path).floor)
         return None
 
     def _on_its_floor(self, mission: Any) -> Any:

@@ -24,7 +24,7 @@ _ROOT, _ROLE = QModelIndex(), Qt.ItemDataRole
 _ROW_HEIGHT, _MOST_ROWS = 26, 12
 _FILLS = {  # by whether the row is wrong, and whether it is selected
     (False, False): theme.CANVAS,
-    (False, True): "#1c3f69",
+    (False, True): theme.SELECTED,
     (True, False): "#4a1b22",
     (True, True): "#6e222c",
 }

@@ -48,7 +48,7 @@ class SceneView(QFrame):
         self.follow = button("Follow", self._aim, "quiet")
         self.follow.setToolTip("Move the camera with the robot")
         self.follow.setCheckable(True)
-        reset = button("Fit view", self._fit, "quiet")
+        reset = button("Fit view", self.fit, "quiet")
         reset.setToolTip("Drag to turn, Ctrl-drag or right-drag to move, and scroll to zoom")
         for each in (self.switch, self.follow, reset):
             each.setFocusPolicy(Qt.FocusPolicy.NoFocus)
@@ -57,6 +57,10 @@ class SceneView(QFrame):
         self.setLayout(column((self._views, 1), footer, margin=4, spacing=0))
         self.switch.setVisible(has_opengl())
         self.follow.hide()
+
+    @property
+    def views(self) -> list[Any]:
+        return [self._views.widget(i) for i in range(self._views.count())]
 
     @property
     def front(self) -> Any:
@@ -111,9 +115,9 @@ class SceneView(QFrame):
         self.legend.list(scenery.legend)
         self._shot = scenery.box, self._shot[1] if keep_camera else scenery.azimuth
         if not (keep_camera and self.front.moved_by_user):
-            self._fit()
+            self.fit()
 
-    def _fit(self) -> None:
+    def fit(self) -> None:
         self.follow.setChecked(False)
         self._aim()
 

@@ -26,15 +26,15 @@ class View2D(pg.GraphicsLayoutWidget):
         super().__init__()
         self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self.moved_by_user = False
-        self._planes = [[0, 1], [0, 2]]
+        self.planes = [[0, 1], [0, 2]]
         self._shown: dict[str, Drawable] = {}
         self._box = np.zeros((2, 3))
         self._layout_timer = QTimer(self)
         self._layout_timer.setSingleShot(True)
         self._layout_timer.timeout.connect(self.place_labels)
-        self._plots = [self._add_plot(title) for title in ("From above", "From the side")]
+        self.plots = [self._add_plot(title) for title in ("From above", "From the side")]
         self._floor = pg.InfiniteLine(0, angle=0, pen=theme.FAINT)
-        self._plots[1].addItem(self._floor)
+        self.plots[1].addItem(self._floor)
         self._items: dict[str, list[Any]] = {}
 
     def draw(self, key: str, drawable: Drawable, previous: Drawable | None) -> None:
@@ -45,28 +45,28 @@ class View2D(pg.GraphicsLayoutWidget):
             return
         if key not in self._items:
             previous = None
-            self._items[key] = [_new_item(drawable) for _ in self._plots]
-            for plot, item in zip(self._plots, self._items[key], strict=True):
+            self._items[key] = [_new_item(drawable) for _ in self.plots]
+            for plot, item in zip(self.plots, self._items[key], strict=True):
                 plot.addItem(item, ignoreBounds=True)
         self._shown[key] = drawable
-        for item, plane in zip(self._items[key], self._planes, strict=True):
+        for item, plane in zip(self._items[key], self.planes, strict=True):
             _fill_item(item, drawable, plane, previous)
         if isinstance(drawable, Label):
             self._layout_timer.start()
 
     def erase(self, key: str) -> None:
         self._shown.pop(key, None)
-        for plot, item in zip(self._plots, self._items.pop(key, []), strict=False):
+        for plot, item in zip(self.plots, self._items.pop(key, []), strict=False):
             plot.removeItem(item)
 
     def frame(self, box: Array, azimuth: float) -> None:
         self.moved_by_user, self._box = False, box
         side = [int(abs(math.tan(math.radians(azimuth))) < 1), 2]
-        if side != self._planes[1]:
-            self._planes[1] = side
+        if side != self.planes[1]:
+            self.planes[1] = side
             for key, drawable in self._shown.items():
                 _fill_item(self._items[key][1], drawable, side)
-        for plot, (across, up) in zip(self._plots, self._planes, strict=True):
+        for plot, (across, up) in zip(self.plots, self.planes, strict=True):
             plot.setLabels(bottom=f"{'xyz'[across]} (m)", left=f"{'xyz'[up]} (m)")
         self._show(box)
 
@@ -82,7 +82,7 @@ class View2D(pg.GraphicsLayoutWidget):
                 self._box = wider
                 self._show(wider)
             return
-        for plot, plane in zip(self._plots, self._planes, strict=True):
+        for plot, plane in zip(self.plots, self.planes, strict=True):
             (low, high), (first, last) = np.transpose(plot.viewRange()), box[:, plane]
             spare = np.maximum((high - low) - (last - first), 0) / 2
             middle = (first + last) / 2
@@ -96,21 +96,21 @@ class View2D(pg.GraphicsLayoutWidget):
             half = max(_CLOSE, 1.3 * float(np.ptp(box, axis=0).max())) / 2
             self._show(box.mean(axis=0) + np.array([[-half], [half]]))
         self.moved_by_user = True
-        for plot, plane in zip(self._plots, self._planes, strict=True):
+        for plot, plane in zip(self.plots, self.planes, strict=True):
             seen = np.transpose(plot.viewRange())
             off, slack = box.mean(axis=0)[plane] - seen.mean(axis=0), 0.04 * np.ptp(seen, axis=0)
             if (shift := off - np.clip(off, -slack, slack)).any():
                 plot.vb.translateBy(shift.tolist())
 
     def _show(self, box: Array) -> None:
-        for plot, (across, up) in zip(self._plots, self._planes, strict=True):
+        for plot, (across, up) in zip(self.plots, self.planes, strict=True):
             plot.setRange(xRange=box[:, across], yRange=box[:, up], padding=0.06)
 
     def place_labels(self) -> None:
         """It follows every change by itself. Called at once, it saves painting twice."""
         self._layout_timer.stop()
         keys = [key for key, each in self._shown.items() if isinstance(each, Label)]
-        for side, plot in enumerate(self._plots):
+        for side, plot in enumerate(self.plots):
             items = [self._items[key][side] for key in keys]
             wanted = [
                 (plot.vb.mapFromView(item.pos()), item.textItem.boundingRect().size())

@@ -13,7 +13,6 @@ from crazysafe.drone.checklist import Check, passed
 from crazysafe.drone.control.pilot import Pilot
 from crazysafe.drone.link.crazyflie import CrazyflieLink
 from crazysafe.drone.link.readiness import check_tether
-from crazysafe.drone.vehicle import MOTORS_OFF
 from crazysafe.errors import CrazysafeError, InputError
 from crazysafe.logs.format import Event, Row
 from crazysafe.logs.incidents.stops import UNCONFIRMED
@@ -139,12 +138,6 @@ def _arm_and_fly(hookup: Hookup, flight: Flight, controls: Controls) -> None:
         for link in links:
             link.hand_over()
 
-    def shut_down(index: int) -> None:
-        # A tick that was under way has sent thrust after the stop, which would count as flying on.
-        if controls.stop_reason or index in controls.stopped:
-            links[index].send(MOTORS_OFF)
-        links[index].shut_down()
-
     gc.collect()
     gc.freeze()  # a full collection would otherwise take several ticks
     try:
@@ -153,7 +146,7 @@ def _arm_and_fly(hookup: Hookup, flight: Flight, controls: Controls) -> None:
         controls.cut_motors, controls.hand_over = [each.emergency_stop for each in links], hand_over
         hookup.on_each(CrazyflieLink.arm)
         hookup.metronome.gather()
-        flight.run(links, controls, PERIOD / 2, shut_down)
+        flight.run(links, controls, PERIOD / 2, lambda index: links[index].shut_down())
     finally:
         controls.cut_motors, controls.hand_over = (), None
         gc.unfreeze()

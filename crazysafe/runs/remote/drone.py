@@ -16,12 +16,10 @@ from crazysafe.runs.drone.preflight import Preflight
 from crazysafe.runs.drone.summary import Summary
 from crazysafe.runs.drone.world import World
 from crazysafe.runs.remote.hangar import hangar
-from crazysafe.runs.remote.messages import Checked, Launch, Shaded
+from crazysafe.runs.remote.messages import SEED, Checked, Launch, Shaded
 from crazysafe.runs.remote.standing import reporting
 from crazysafe.runs.remote.watcher import Watcher
 from crazysafe.safety.quadrotor.tuning import Tuning
-
-_SEED = 0
 
 
 def run_drone(world: World, launch: Launch, watcher: Watcher) -> Summary:
@@ -57,14 +55,14 @@ def _dry_run(world: World, launch: Launch, watcher: Watcher) -> Summary:
     """A failed check does not stop it, since a dry run is the way to study one."""
     watcher.channel.send(Checked(Preflight(world, launch.filtered).run()))
     world.check_start()
-    writer = _log_writer(world, launch, seed=_SEED)
+    writer = _log_writer(world, launch, seed=SEED)
     pilots = _pilots(world, launch, watcher.stick, [Tuning.delay] * len(world.members))
     if not watcher.confirm():
         raise CrazysafeError("the dry run was cancelled")
     with watcher.controls.on_signals(), writer:
         sinks = [writer.write_row, watcher.show_in_real_time]
         flight = Flight(world, pilots, sinks, [writer.write_event, watcher.channel.offer])
-        flight.run(world.simulated_drones(_SEED), watcher.controls)
+        flight.run(world.simulated_drones(SEED), watcher.controls)
         summary = flight.summarise()
         writer.write_summary(asdict(summary))
     return summary

@@ -11,6 +11,8 @@ from crazysafe.geometry.shape import Geometry
 from crazysafe.logs.format import Row
 
 Vehicle = Literal["simulator", "virtual", "crazyflie"]
+SEED = 0
+"""Of a dry run from the window, and so of its forecast."""
 
 
 class Launch(NamedTuple):

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 from PyQt5.QtCore import QPointF, QRectF
-from PyQt5.QtWidgets import QStackedWidget, QWidget
+from PyQt5.QtWidgets import QWidget
 
 from crazysafe.arrays import Array
 from crazysafe.gui.scene.view import SceneView
@@ -67,7 +67,7 @@ class Pane:
 def panes(view: Any) -> list[Pane]:
     """Of the 3D view, or of the two plots of the flat one, as they were last drawn."""
     if isinstance(view, View2D):
-        return [_flat(view, *each) for each in zip(view._plots, view._planes, strict=True)]
+        return [_flat(view, *each) for each in zip(view.plots, view.planes, strict=True)]
     port, (width, height) = view.getViewport(), (view.width() / 2, view.height() / 2)
     camera = view.projectionMatrix(port, port) * view.viewMatrix()
     x, y, _, w = np.array(camera.data()).reshape(4, 4).T
@@ -85,6 +85,4 @@ def _flat(view: View2D, plot: Any, axes: list[int]) -> Pane:
 
 def surfaces(scene: SceneView) -> dict[QWidget, Any]:
     """The widgets that are painted and get the mouse, each with its view."""
-    stack = scene.findChild(QStackedWidget)
-    views: list[Any] = [stack.widget(i) for i in range(stack.count())]
-    return {view.viewport() if isinstance(view, View2D) else view: view for view in views}
+    return {view.viewport() if isinstance(view, View2D) else view: view for view in scene.views}
