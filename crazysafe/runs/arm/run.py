@@ -72,6 +72,8 @@ def run_arm(
     """
     with ExitStack() as stack:
         stack.enter_context(threadpool_limits(1))
+        if world.mission.sensor:  # or an earlier run's grids would be frozen, and never freed
+            gc.collect()
         gc.freeze()  # a full collection would otherwise take several steps
         stack.callback(gc.unfreeze)
         if writer:

@@ -1,3 +1,5 @@
+import gc
+import weakref
 from dataclasses import replace
 
 import numpy as np
@@ -6,6 +8,7 @@ import pytest
 from crazysafe.geometry.pose import Pose
 from crazysafe.geometry.shape import Geometry
 from crazysafe.runs.arm.run import run_arm
+from crazysafe.runs.controls import Controls
 from tests.rigs.arm import box, changed
 
 # The hand points up throughout, so it never faces the post that the forearm is sent through.
@@ -113,3 +116,17 @@ def test_the_shell_of_a_guarded_tip_is_checked_too(online):
     world = changed(online, arm=arm, start=[0] * 7, sensor={})
     lid = box([0.3, 0.3, 0.01], world.guarded.positions(world.start)[0] + [0, 0, 0.09])
     assert "end_effector_link starts" in replace(world, meshes=(lid,)).false_declaration()
+
+
+def test_a_run_frees_the_grids_of_the_one_before(post):
+    world, spaces = changed(post, sensor={}), []
+    gc.disable()
+    try:
+        for _ in range(2):
+            controls = Controls()
+            watchers = [lambda step: spaces.append(weakref.ref(step.space))]
+            controls.stop("enough")
+            run_arm(world, watchers=watchers, controls=controls)
+        assert spaces[0]() is None
+    finally:
+        gc.enable()
