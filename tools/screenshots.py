@@ -28,6 +28,7 @@ def photograph(window):
 
 def launcher(window, shoot):
     open_mission(window, "chair-diagonal")
+    wait_for(lambda: window.launcher.outlook.forecast)
     shoot("launcher")
     window.launcher.view.switch.click()
     window.launcher.panel.choices["crazyflie"].click()
