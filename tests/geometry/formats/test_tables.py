@@ -123,6 +123,8 @@ def attributes(points):
         "bytes": np.round(255 * smooth),
         "greys": smooth[:, [0, 0, 0]],
         "intensity and bytes": np.column_stack([rng.random(count), np.round(255 * smooth)]),
+        "intensity and 16 bits": np.column_stack([rng.random(count), np.round(65535 * smooth)]),
+        "a byte and 16 bits": np.round(np.column_stack([255 * rng.random(count), 65535 * smooth])),
         "time and intensity": np.column_stack([np.sort(30 * rng.random(count)), rng.random(count)]),
     }
 

@@ -13,6 +13,7 @@ from crazysafe.arrays import Array
 from crazysafe.geometry.formats.clouds.columns import doubt
 
 _MOST_COLUMNS, _FEW_ROWS = 16, 30
+_PAST_A_ROOM = 30_000  # mm
 _THIN = 0.1  # a patch's thickness over its width, on a surface
 
 
@@ -53,7 +54,7 @@ def check_first_three(top: Array, spread: Array) -> None:
 
 def _begins_with_colours(rows: Array) -> bool:
     """After one other column. No position has whole numbers in y and z alone."""
-    return _is_whole(rows[:, :5]).tolist() == [False, True, True, True, False]
+    return _is_whole(rows[:, :4]).tolist() == [False, True, True, True]
 
 
 def _rivalry(rows: Array, start: int) -> str | None:
@@ -71,7 +72,10 @@ def _rivalry(rows: Array, start: int) -> str | None:
         return None
     own, other = _patches(first)[1][2], _patches(rival)[1][2]
     is_fog = _is_noise(before, rival) and not _is_label(after, first)
-    if own > max(_THIN, 2 * other) and (is_fog or ahead >= behind):
+    is_counted = (
+        _is_whole(first).all() and not _is_whole(rival).any() and first.max() > _PAST_A_ROOM
+    )
+    if own > max(_THIN, 2 * other) and (is_fog or is_counted or ahead >= behind):
         return "they form a surface, and the first three do not"
     # Attributes come singly or in threes, so a layout with a pair of them loses a tie.
     is_usual = 2 not in (start, (rows.shape[1] - start) % 3)
@@ -87,11 +91,11 @@ def _attribute(columns: Array, position: Array) -> _Attribute:
     """`position` is the three columns that are the coordinates if these are not."""
     low, high, is_single = columns.min(), columns.max(), columns.shape[1] == 1
     is_share, is_byte = 0 <= low <= high <= 1, 0 <= low <= high <= 255
-    is_whole = _is_whole(columns).all()
+    is_whole, is_16_bits = _is_whole(columns).all(), low >= 0 and _PAST_A_ROOM < high < 2**16
     if (
         (columns.shape[1] == 3 and _are_normals(columns, position))
         or not np.ptp(columns, axis=0).all()
-        or (is_whole and not _is_whole(position).any() and (is_single or is_byte))
+        or (is_whole and not _is_whole(position).any() and (is_single or is_byte or is_16_bits))
         or (is_share and _is_in_255ths(columns) and not _is_in_255ths(position))
         or (is_single and _is_range(columns[:, 0], position))
         or (columns.shape[1] == 3 and is_byte and _is_palette(columns, position))
@@ -131,7 +135,7 @@ def _is_noise(columns: Array, position: Array) -> bool:
 
 
 def _is_grey(columns: Array) -> bool:
-    return columns.shape[1] > 1 and np.array_equal(columns[:, 0], columns[:, 1])
+    return bool((columns[:, 1:] == columns[:, :-1]).all(axis=0).any())
 
 
 def _is_in_255ths(columns: Array) -> bool:
@@ -184,6 +188,7 @@ def _are_normals(vectors: Array, position: Array) -> bool:
         return True
     if (
         vectors.min() >= 0
+        or vectors.max() > 255
         or _has_length(position, 1.0)
         or 0 <= position.min() < position.max() <= 1
     ):
