@@ -223,6 +223,8 @@ class CrazyflieLink:
             if not (self._handed_over and (powered or self.now() < self._landed_at)):
                 self._powered = powered
                 self._connection.post_latest("setpoint", job)
+            if powered and self._is_stopped:  # a signal handler has stopped the motors meanwhile
+                self.send(MOTORS_OFF)
 
     def _start_telemetry(self) -> None:
         telemetry, listed = self._telemetry, self._cf.log.toc.get_element_by_complete_name

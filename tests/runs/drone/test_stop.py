@@ -1,5 +1,7 @@
 """An emergency stop is never acknowledged, and may not arrive."""
 
+from crazysafe.drone.link.crazyflie import CrazyflieLink
+from crazysafe.drone.vehicle import Setpoint
 from crazysafe.logs.incidents.stops import UNCONFIRMED
 from crazysafe.logs.replay import load_replay
 from crazysafe.logs.report import report_figure
@@ -41,3 +43,19 @@ def test_a_stop_that_a_silent_drone_does_not_confirm_is_told_as_such(airfield):
     assert UNCONFIRMED in flown.summary.events
     above = report_figure({"a": load_replay(airfield.log)}, "a").axes[0]
     assert "stop sent" in above.get_legend_handles_labels()[1]
+
+
+def test_a_stop_from_a_signal_handler_inside_a_send_leaves_no_thrust(start_drone, monkeypatch):
+    with CrazyflieLink(start_drone().uri) as link:
+        thrusts, connection = [], link._connection
+
+        def interrupted(key, job):
+            monkeypatch.setattr(connection, "post_latest", lambda key, job: job())
+            link.emergency_stop()
+            job()
+
+        monkeypatch.setattr(link._cf.commander, "send_setpoint", lambda *it: thrusts.append(it[3]))
+        monkeypatch.setattr(connection, "post_latest", interrupted)
+        link.send(Setpoint(0, 0, 0, 0.7))
+        assert max(thrusts) > 0 == thrusts[-1]
+        monkeypatch.undo()
