@@ -11,7 +11,6 @@ from crazysafe.arm.model.robot import Robot
 from crazysafe.arrays import Array
 from crazysafe.geometry.pose import Pose
 from crazysafe.geometry.shape import Geometry
-from crazysafe.safety.joints.filter import SLACK
 
 _GRAIN, _CLOSE = 0.002, 0.01  # m
 
@@ -25,11 +24,6 @@ class Gap(NamedTuple):
 
 
 NO_GAP = Gap(math.inf, "", "")
-
-
-def own_contact(start: Gap) -> float:
-    """The gap between links that counts as contact, until those that start in overlap part, m."""
-    return start.clearance - SLACK if start.clearance <= 0 else 0.0
 
 
 class Judge:

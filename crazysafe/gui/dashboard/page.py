@@ -179,7 +179,10 @@ class Dashboard(Screen):
         """Run again flies the log's copies, since the mission's own files may change meanwhile."""
         if self._launched and (flown := replay.stage.drone or replay.stage.arm):
             launch, name, scenery = self._launched
-            self._launched = launch._replace(mission=flown.mission), name, scenery
+            mission, arm = flown.mission, getattr(launch.mission, "arm", None)
+            if arm and arm.link_radius:  # the log lacks the surfaces by which tubes are judged
+                mission = mission.model_copy(update={"arm": arm})
+            self._launched = launch._replace(mission=mission), name, scenery
         self._replay(replay)
 
     def _leave(self) -> None:

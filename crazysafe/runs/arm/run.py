@@ -12,7 +12,7 @@ from threadpoolctl import threadpool_limits
 
 from crazysafe.arm.control.loop import Step, steps
 from crazysafe.arm.control.navigator import Navigator
-from crazysafe.arm.judge import NO_GAP, Gap, own_contact
+from crazysafe.arm.judge import NO_GAP, Gap
 from crazysafe.arm.model.kinematics import along_line
 from crazysafe.arrays import Array
 from crazysafe.constants import PERIOD
@@ -22,6 +22,7 @@ from crazysafe.logs.writer import LogWriter
 from crazysafe.runs.arm.log import log_row
 from crazysafe.runs.arm.world import ArmWorld
 from crazysafe.runs.controls import Controls
+from crazysafe.safety.joints.filter import SLACK
 
 _JUDGED_EVERY = 0.005  # m of a sphere's path, where it is that close to an obstacle
 
@@ -91,7 +92,9 @@ class _Run:
         self._time, self._least_h, self._closest = 0.0, math.nan, NO_GAP
         self._touched: set[str] = set()
         self._own_gap, self._judged = math.inf, (np.empty(0), NO_GAP)
-        self._own_contact = own_contact(world.own_gap)
+        start = world.own_gap.clearance
+        self._own_contact = start - SLACK if start <= 0 else 0.0
+        """The gap between links that counts as contact, until those that start in overlap part."""
         self._events: list[str] = []
         self._statuses: Counter[str] = Counter()
         self._times: dict[str, list[float]] = {"compute": [], "query": [], "train": []}

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from crazysafe.arm.judge import Judge, own_contact
+from crazysafe.arm.judge import Judge
 from crazysafe.arrays import Array, Indices
 from crazysafe.mission.arm.loaded import LoadedArmMission
 
@@ -12,10 +12,9 @@ class Contacts:
 
     def __init__(self, world: LoadedArmMission) -> None:
         self._world, self._judge = world, Judge(world.robot, world.meshes, world.table)
-        self._own_contact = own_contact(self._judge.to_itself(world.start))
 
     def at(self, q: Array) -> Indices:
-        """Those that reach an obstacle, the table or another link, as a run judges it."""
+        """Those that reach an obstacle, the table or another link."""
         world, robot = self._world, self._world.robot
         centres, touching = robot.centres(q), np.zeros(len(robot.radii), dtype=bool)
         if self._judge.to_obstacles(q).clearance <= 0:
@@ -23,6 +22,6 @@ class Contacts:
                 touching |= mesh.distance(pose.to_local(centres)) <= robot.radii
         if world.table is not None:
             touching |= robot.lifts & (centres[:, 2] - robot.radii <= world.table)
-        own = robot.own_links.near(centres[None], self._own_contact)
+        own = robot.own_links.near(centres[None], 0.0)
         touching[own.first] = touching[own.second] = True
         return np.flatnonzero(touching)
