@@ -4,7 +4,7 @@ python tools/bench_arm_pairs.py [--pairs 200] [--first SEED] [--chair] [--full] 
                                 [--no-detours] [--no-filter]
                                 [--online [--noise M] [--shell M | --paper] [--facing] [--no-gaze]]
 
-A pair takes about 1 s of one core, and 15 s online.
+A pair takes about 1 s of one core, and 10 s online.
 """
 
 import argparse
