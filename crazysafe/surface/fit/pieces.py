@@ -10,6 +10,7 @@ from crazysafe.geometry.points.sampling import sample_surface
 from crazysafe.geometry.points.voxels import cells, rectangle
 from crazysafe.geometry.shape import Geometry
 from crazysafe.surface.proof.clearance import Clearance
+from crazysafe.surface.proof.distances import distance_to
 
 CELL = 0.15
 """The work of a fit is judged by how many cubes of this side, in metres, the surface touches."""
@@ -67,6 +68,6 @@ def capped(piece: Geometry, whole: Clearance) -> Geometry:
             rows = np.any(inside, axis=0)
             points, within = points[rows], inside[0][rows]
             # A solid that stood on the floor was closed by it, and that has been taken away.
-            bared = whole.geometry.distance(points) < piece.distance(points) - 0.02
+            bared = distance_to(whole.geometry, points) < distance_to(piece, points) - 0.02
             caps.append(points[within | bared])
     return with_points(piece, np.vstack(caps))

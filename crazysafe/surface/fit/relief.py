@@ -19,6 +19,7 @@ from crazysafe.surface.fit.greedy import Aim, GreedyFit, Samples, shortened
 from crazysafe.surface.fit.slabs import Slab
 from crazysafe.surface.proof.audit import enclose
 from crazysafe.surface.proof.clearance import Clearance
+from crazysafe.surface.proof.distances import closest_on, distance_to
 from crazysafe.surface.search import Field, climb
 
 _CELL, _RIM = 0.04, 0.08  # metres; the samples reach this much and the radius past a side
@@ -75,7 +76,7 @@ def scan_clearance(geometry: Geometry, reliefs: list["Relief"], radius: float) -
         for relief in reliefs:
             rows[rows] = ~relief.hides(points[rows])
         values[rows] = (
-            geometry.distance(points[rows]) - radius if len(geometry.vertices) else np.inf
+            distance_to(geometry, points[rows]) - radius if len(geometry.vertices) else np.inf
         )
         return values
 
@@ -119,7 +120,7 @@ class Relief:
 
     def clearance(self, points: Array) -> Array:
         """Distance − radius where the room can see the point, and −∞ elsewhere."""
-        distance = self._surface.distance(points)
+        distance = distance_to(self._surface, points)
         return np.where(self._in_view(points), distance - self.radius, -np.inf)
 
     def _in_view(self, points: Array) -> np.ndarray:
@@ -135,7 +136,7 @@ class Relief:
         spots = self._over(np.zeros(count), rng)
         spots = spots[np.sort(rng.choice(count, len(lifts[1::2]), p=self._steepness(spots)))]
         beside = spots + rng.normal(0.0, self.radius + 0.03, spots.shape)
-        distance, nearest = self._surface.closest(beside)
+        distance, nearest = closest_on(self._surface, beside)
         beside = nearest + (beside - nearest) * (lifts[1::2] / np.maximum(distance, 1e-9))[:, None]
         beside = shortened(beside[self._in_view(beside)])
         return np.vstack([self._over(lifts[::2], rng), beside])
@@ -154,7 +155,7 @@ class Relief:
 
     def samples_at(self, points: Array, scene: Field) -> Samples:
         """Those out of view count only within the radius, where h has to be negative."""
-        truth, in_view = self._surface.distance(points) - self.radius, self._in_view(points)
+        truth, in_view = distance_to(self._surface, points) - self.radius, self._in_view(points)
         seen = samples_at(points[in_view], truth[in_view], LEVELS, scene)
         seen = seen._replace(above=np.maximum(seen.above, -0.7 * seen.truth))
         points = points[~in_view & (truth <= 0.001)]

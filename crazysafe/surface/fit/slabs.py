@@ -13,6 +13,7 @@ from crazysafe.geometry.points.sampling import sample_surface
 from crazysafe.geometry.points.voxels import cells, rectangle
 from crazysafe.geometry.shape import Geometry
 from crazysafe.surface.floor import Floor
+from crazysafe.surface.proof.distances import distance_to
 
 _CELL = 0.1
 _LEAST_AREA, _LEAST_FLOOR = 3.0, 6.0  # m²
@@ -216,4 +217,4 @@ def _closed_share(slab: Slab, scene: Geometry, radius: float, is_rough: bool) ->
     inset = 0.05 * slab.sides / slab.lengths[:, None]
     points = rectangle(slab.corner + inset.sum(axis=0), slab.sides - 2 * inset, _CELL)
     reach = radius + (_RELIEF if is_rough else _LAYER / 2)
-    return float(np.mean(scene.distance(points - slab.slack * slab.normal) < reach))
+    return float(np.mean(distance_to(scene, points - slab.slack * slab.normal) < reach))

@@ -12,6 +12,7 @@ from crazysafe.surface.barrier import GpBarrier
 from crazysafe.surface.findings import Audit, Verdict
 from crazysafe.surface.proof.ceiling import prove_ceiling
 from crazysafe.surface.proof.clearance import Clearance
+from crazysafe.surface.proof.distances import closest_on
 from crazysafe.surface.proof.free_space import survey
 from crazysafe.surface.search import Field, climb
 
@@ -76,7 +77,7 @@ def _forbidden_points(clearance: Clearance) -> Array:
 
 def _pull_in(clearance: Clearance, points: Array) -> Array:
     """Move each point straight toward the geometry until it is within the radius."""
-    distance, nearest = clearance.geometry.closest(points)
+    distance, nearest = closest_on(clearance.geometry, points)
     kept = np.minimum(clearance.radius / np.maximum(distance, 1e-100), 1.0)
     return nearest + kept[:, None] * (points - nearest)
 

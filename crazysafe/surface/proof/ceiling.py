@@ -17,6 +17,7 @@ from crazysafe.parallel import in_chunks
 from crazysafe.progress import Progress, silent
 from crazysafe.surface.barrier import GpBarrier
 from crazysafe.surface.grid import padded
+from crazysafe.surface.proof.distances import distance_to
 
 MAX_CUBES = 30_000_000
 _CORNERS = np.array(list(itertools.product((-1.0, 1.0), repeat=3)))
@@ -116,7 +117,7 @@ class Search:
         if not len(gradients):
             return cubes
         probes = cubes.centres + uphill * _unit(gradients)[0]
-        radii = self._geometry.distance(probes) - self._radius - self.slack
+        radii = distance_to(self._geometry, probes) - self._radius - self.slack
         return Cubes(cubes.half, cubes.centres, probes, np.maximum(radii, 0.0))
 
 

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 from scipy import ndimage
@@ -9,6 +10,7 @@ from scipy import ndimage
 from crazysafe.arrays import Array
 from crazysafe.geometry.shape import Geometry
 from crazysafe.surface.grid import Grid, padded
+from crazysafe.surface.proof.distances import distance_to
 from crazysafe.surface.search import Field
 
 BAND = 0.12
@@ -39,7 +41,7 @@ class Clearance:
         box = padded(geometry.bounds, radius + BAND + 2 * _SPACING)
         self.grid = Grid.over(box, _SPACING, most_nodes)
         spacing = self.grid.spacing
-        distance = self.grid.sample_distance(geometry.distance, radius + spacing)
+        distance = self.grid.sample_distance(partial(distance_to, geometry), radius + spacing)
         # Of two neighbours on either side of a wall, one is within half a spacing of it.
         passable = distance > max(radius - spacing * math.sqrt(3) / 2, 0.51 * spacing)
         outside, rooms = _reachable(passable, distance - radius, spacing)
@@ -54,7 +56,7 @@ class Clearance:
 
     def __call__(self, points: Array) -> Array:
         depth = self.grid.interpolate(self._depth, points)
-        return self._fill_pockets(self.geometry.distance(points) - self.radius, depth)
+        return self._fill_pockets(distance_to(self.geometry, points) - self.radius, depth)
 
     def free_space(self, points: Array) -> Array:
         """The clearance, or the scene's where that is less."""
@@ -69,7 +71,7 @@ class Clearance:
         indices = self.grid.nearest(points)
         inside = self._pockets[tuple(indices.T)]
         steps = np.linalg.norm(points - self.grid.points(indices), axis=1)
-        inside[inside] = steps[inside] < self.geometry.distance(points[inside])
+        inside[inside] = steps[inside] < distance_to(self.geometry, points[inside])
         return inside
 
     def scatter(

@@ -9,6 +9,7 @@ from crazysafe.surface.findings import Verdict
 from crazysafe.surface.grid import padded
 from crazysafe.surface.model import Model
 from crazysafe.surface.proof.ceiling import BATCH, MAX_CUBES, Cubes, Search
+from crazysafe.surface.proof.distances import distance_to
 
 _FINEST = 3e-5  # m, half of a cube's side; a fit keeps h below zero by 0.1 mm
 _FINEST_SAMPLED = 0.01  # m, where nothing can be proved
@@ -41,7 +42,7 @@ def recheck(model: Model) -> Verdict:
             cubes = _left_open(cubes, part, search)
         if not len(cubes.centres):
             continue
-        distances = geometry.distance(cubes.centres)
+        distances = distance_to(geometry, cubes.centres)
         if _is_exposed(model, cubes.centres[distances <= radius]):
             return "failed"
         cubes = cubes.select(distances <= radius + math.sqrt(3) * cubes.half + 1e-6)
