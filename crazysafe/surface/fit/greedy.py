@@ -5,9 +5,9 @@ from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import numpy as np
-from scipy.spatial import KDTree
 
 from crazysafe.arrays import Array, Indices
+from crazysafe.geometry.points.spread import spaced
 from crazysafe.geometry.points.voxels import cells
 from crazysafe.gp.bounded import Bounded
 from crazysafe.gp.growing import GrowingFitc
@@ -23,6 +23,7 @@ from crazysafe.surface.search import highest
 _FIRST_JUDGES, _GROWTH, _LARGE = (100_000, 15_000), (0.3, 0.42), (600, 200)
 _MOST_KEPT = 3500  # pseudo-inputs; with more, what `GrowingFitc` keeps would pass half a gigabyte
 _SEPARATION = 0.07  # metres
+_LEAST_GAP = 0.006  # metres; pseudo-inputs that nearly coincide add large weights and little else
 _TRAINING_PER_CENTRE, _SUSPECTS = (6, 4), 500  # the first without short cuts, and with them
 _LITTLE, _NEARLY = 0.05, 1.25  # a share of the pseudo-inputs, and a factor on the limits
 _EASE_FROM = 1200  # past this many, the limits widen as √M, because the cost grows as M³
@@ -230,14 +231,12 @@ class GreedyFit:
         is_fixed = self._aim.fewest >= self._aim.most
         worst = highest(scores, min(60 * count + 20_000, self._judges))
         rows = worst if is_fixed else worst[scores[worst] > 0.7]
-        # Pseudo-inputs that nearly coincide add large weights and little else.
-        near = KDTree(self._centres).query(self.samples.points[rows], distance_upper_bound=0.007)[0]
-        rows, separation = rows[near > 0.006], self._separation
+        points, separation = self.samples.points[rows], self._separation
         self._separation = max(0.75 * separation, _SEPARATION)
-        peaks = _spaced(self.samples.points[rows], separation, count)
+        peaks = spaced(points, separation, count, self._centres, _LEAST_GAP)
         while is_fixed and len(peaks) < count and separation > 0.01:
             separation *= 0.7
-            peaks = _spaced(self.samples.points[rows], separation, count)
+            peaks = spaced(points, separation, count, self._centres, _LEAST_GAP)
         drawn = self._rng.choice(worst[: 10 * count], 2 * count)
         return rows[peaks], np.concatenate([worst[:count], drawn])
 
@@ -245,14 +244,3 @@ class GreedyFit:
 def shortened(points: Array) -> Array:
     """On a grid of 0.12 mm. Short mantissas keep the model file small."""
     return np.round(points * 2**13) / 2**13
-
-
-def _spaced(points: Array, separation: float, count: int) -> Indices:
-    """The first `count` rows that lie no nearer than `separation` to a row taken earlier."""
-    tree = KDTree(points, leafsize=64, balanced_tree=False, compact_nodes=False)
-    free = np.ones(len(points), dtype=bool)
-    taken: list[int] = []
-    while len(taken) < count and free.any():
-        taken.append(int(free.argmax()))
-        free[tree.query_ball_point(points[taken[-1]], separation, return_sorted=False)] = False
-    return np.array(taken, dtype=np.int64)
