@@ -125,6 +125,11 @@ def attributes(points):
         "intensity and bytes": np.column_stack([rng.random(count), np.round(255 * smooth)]),
         "intensity and 16 bits": np.column_stack([rng.random(count), np.round(65535 * smooth)]),
         "a byte and 16 bits": np.round(np.column_stack([255 * rng.random(count), 65535 * smooth])),
+        "grey bytes": np.round(255 * smooth[:, [0, 0, 0]]),
+        "12 bits": np.round(4095 * smooth),
+        "a sign and 16 bits": np.column_stack(
+            [rng.integers(-2048, 2048, count), np.round(65535 * smooth)]
+        ),
         "time and intensity": np.column_stack([np.sort(30 * rng.random(count)), rng.random(count)]),
     }
 
@@ -140,6 +145,22 @@ def test_an_unnamed_attribute_is_read_behind_the_position_and_refused_before_it(
     np.savetxt(path, np.column_stack([attribute, points]), "%.6f")
     with pytest.raises(InputError, match=r"in doubt.*--columns X Y Z"):
         load_geometry(path)
+
+
+@pytest.mark.parametrize("kind", ["intensity", "bytes", "colours from bytes", "smooth colours"])
+def test_a_position_in_whole_millimetres_is_not_taken_for_colours(tmp_path, kind):
+    path, points, attribute = tmp_path / "a.txt", np.round(1000 * CHAIR), attributes(CHAIR)[kind]
+    np.savetxt(path, np.column_stack([points, attribute]), "%.6f")
+    assert load_geometry(path, units="mm").distance(CHAIR).max() < 1e-3
+    np.savetxt(path, np.column_stack([attribute, points]), "%.6f")
+    with pytest.raises(InputError, match="in doubt"):
+        load_geometry(path, units="mm")
+
+
+def test_a_depth_camera_may_give_z_alone_in_whole_millimetres(tmp_path):
+    points = np.column_stack([1000 * CHAIR[:, :2], np.round(1000 * CHAIR[:, 2])])
+    np.savetxt(tmp_path / "a.txt", np.column_stack([points, attributes(CHAIR)["bytes"]]), "%.6f")
+    assert load_geometry(tmp_path / "a.txt", units="mm").distance(CHAIR).max() < 1e-3
 
 
 @pytest.mark.parametrize("kind", ["range", "height", "bytes", "smooth colours", "random colours"])

@@ -13,7 +13,6 @@ from crazysafe.arrays import Array
 from crazysafe.geometry.formats.clouds.columns import doubt
 
 _MOST_COLUMNS, _FEW_ROWS = 16, 30
-_PAST_A_ROOM = 30_000  # mm
 _THIN = 0.1  # a patch's thickness over its width, on a surface
 
 
@@ -39,10 +38,12 @@ def check_first_three(top: Array, spread: Array) -> None:
     rows = np.clip(np.nan_to_num(rows[:, :_MOST_COLUMNS]), -1e30, 1e30)
     if len(rows) < 10:
         return
-    if len(rows) >= _FEW_ROWS and _is_whole(rows[:, :4]).tolist() == [True, False, False, False]:
-        raise doubt("only its first column holds whole numbers, as a label or an intensity does")
-    if len(rows) >= _FEW_ROWS and rows.shape[1] >= 7 and _begins_with_colours(rows):
-        raise doubt("its first four columns look like an intensity and colours")
+    if len(rows) >= _FEW_ROWS and _is_mixed(rows[:, :2]):
+        raise doubt(
+            "only one of its first two columns holds whole numbers, as a label or a colour does"
+        )
+    if len(rows) >= _FEW_ROWS and _is_grey(rows[:, :3]):
+        raise doubt("two of its first three columns are equal, as those of grey colours are")
     starts = range(rows.shape[1] - 2)
     normals = [
         start for start in starts[3:] if _are_normals(rows[:, start : start + 3], rows[:, :3])
@@ -50,11 +51,6 @@ def check_first_three(top: Array, spread: Array) -> None:
     for start in starts[1:]:
         if all(abs(start - each) > 2 for each in normals) and (sign := _rivalry(rows, start)):
             raise doubt(f"its columns {start + 1} to {start + 3} may be the position, since {sign}")
-
-
-def _begins_with_colours(rows: Array) -> bool:
-    """After one other column. No position has whole numbers in y and z alone."""
-    return _is_whole(rows[:, :4]).tolist() == [False, True, True, True]
 
 
 def _rivalry(rows: Array, start: int) -> str | None:
@@ -65,17 +61,14 @@ def _rivalry(rows: Array, start: int) -> str | None:
         return "a column before them is their distance from one point"
     if len(rows) < _FEW_ROWS:
         return "the first three look like normals" if _has_length(before, 1.0) else None
-    if len({*_is_whole(rival)}) > 1 or _is_shading(after, first) or _is_grey(after):
+    if _is_mixed(rival) or _is_shading(after, first) or _is_grey(after):
         return None
     ahead, behind = _attribute(before, rival), _attribute(after, first)
     if behind == _Attribute.SURELY:
         return None
     own, other = _patches(first)[1][2], _patches(rival)[1][2]
     is_fog = _is_noise(before, rival) and not _is_label(after, first)
-    is_counted = (
-        _is_whole(first).all() and not _is_whole(rival).any() and first.max() > _PAST_A_ROOM
-    )
-    if own > max(_THIN, 2 * other) and (is_fog or is_counted or ahead >= behind):
+    if own > max(_THIN, 2 * other) and (is_fog or ahead >= behind):
         return "they form a surface, and the first three do not"
     # Attributes come singly or in threes, so a layout with a pair of them loses a tie.
     is_usual = 2 not in (start, (rows.shape[1] - start) % 3)
@@ -90,13 +83,18 @@ def _rivalry(rows: Array, start: int) -> str | None:
 def _attribute(columns: Array, position: Array) -> _Attribute:
     """`position` is the three columns that are the coordinates if these are not."""
     low, high, is_single = columns.min(), columns.max(), columns.shape[1] == 1
-    is_share, is_byte = 0 <= low <= high <= 1, 0 <= low <= high <= 255
-    is_whole, is_16_bits = _is_whole(columns).all(), low >= 0 and _PAST_A_ROOM < high < 2**16
+    is_share, is_byte = _is_share(columns), 0 <= low <= high <= 255
+    is_whole = _is_whole(columns).all()
+    is_unsigned = columns[:, 1:].min(initial=0) >= 0  # but for the first, which may be an intensity
+    # Beside fractions, whole numbers are an intensity or colours, of any number of bits. That is
+    # less sure where the fractions can be colours or normals too.
+    is_count = is_whole and is_unsigned and not _is_whole(position).any()
+    is_open = _is_share(position[:, 1:]) or _has_length(position, 1.0)
     if (
         (columns.shape[1] == 3 and _are_normals(columns, position))
         or not np.ptp(columns, axis=0).all()
-        or (is_whole and not _is_whole(position).any() and (is_single or is_byte or is_16_bits))
-        or (is_share and _is_in_255ths(columns) and not _is_in_255ths(position))
+        or (is_count and (is_single or is_byte or not is_open))
+        or (_is_in_255ths(columns) and not _is_in_255ths(position))
         or (is_single and _is_range(columns[:, 0], position))
         or (columns.shape[1] == 3 and is_byte and _is_palette(columns, position))
     ):
@@ -107,13 +105,23 @@ def _attribute(columns: Array, position: Array) -> _Attribute:
     is_grid = 5 * _distinct(position[:, :1]) < len(position) > 5 * _distinct(columns)
     is_time = low >= 0 and np.diff(columns[:, 0]).min() >= 0 and not is_grid
     is_colour = is_byte and (is_whole or (high > 100 and not is_single))
-    if is_share or is_colour or _is_label(columns, position) or (is_single and is_time):
+    if is_share or is_count or is_colour or _is_label(columns, position) or (is_single and is_time):
         return _Attribute.LIKELY
-    return _Attribute.POSSIBLY if low >= 0 or ratio < 0.05 else _Attribute.UNLIKELY
+    is_possible = (low >= 0 if is_single else is_unsigned) or ratio < 0.05
+    return _Attribute.POSSIBLY if is_possible else _Attribute.UNLIKELY
 
 
 def _is_whole(columns: Array) -> np.ndarray:
     return (columns % 1 == 0).all(axis=0)
+
+
+def _is_share(columns: Array) -> bool:
+    return bool(0 <= columns.min() <= columns.max() <= 1)
+
+
+def _is_mixed(columns: Array) -> bool:
+    """Whether some hold whole numbers and others fractions. A constant counts as either."""
+    return len({*_is_whole(columns)[np.ptp(columns, axis=0) > 0]}) > 1
 
 
 def _distinct(columns: Array) -> int:
@@ -141,7 +149,7 @@ def _is_grey(columns: Array) -> bool:
 def _is_in_255ths(columns: Array) -> bool:
     """As bytes are once divided, and written with three decimals or more."""
     off = np.abs(255 * columns - np.rint(255 * columns))
-    return bool(off.max() < 0.14) and len(np.unique(columns)) > 10
+    return _is_share(columns) and bool(off.max() < 0.14) and len(np.unique(columns)) > 10
 
 
 def _is_palette(colours: Array, position: Array) -> bool:
@@ -190,7 +198,7 @@ def _are_normals(vectors: Array, position: Array) -> bool:
         vectors.min() >= 0
         or vectors.max() > 255
         or _has_length(position, 1.0)
-        or 0 <= position.min() < position.max() <= 1
+        or _is_share(position)
     ):
         return False
     across, some = _patches(position, stretch=False)[0], vectors[:: 1 + len(vectors) // 300]
