@@ -68,13 +68,19 @@ def _rivalry(rows: Array, start: int) -> str | None:
         return None
     own, other = _patches(first)[1][2], _patches(rival)[1][2]
     is_fog = _is_noise(before, rival) and not _is_label(after, first)
-    if own > max(_THIN, 2 * other) and (is_fog or ahead >= behind):
-        return "they form a surface, and the first three do not"
+    if (is_fog and own > max(_THIN, 1.2 * other)) or (
+        ahead >= behind and own > max(_THIN, 2 * other)
+    ):
+        return "they form the better surface"
     # Attributes come singly or in threes, so a layout with a pair of them loses a tie.
     is_usual = 2 not in (start, (rows.shape[1] - start) % 3)
     if ahead < behind or (ahead == behind and not is_usual):
         return None
-    is_beaten = other > _THIN and (ahead == behind or other > 2 * own) and _is_noise(after, first)
+    # A column of a few values makes a thin surface of anything.
+    is_thinner = other > 2 * own and not _is_label(before, rival)
+    is_beaten = (
+        other > max(_THIN, own) and (ahead == behind or is_thinner) and _is_noise(after, first)
+    )
     if is_beaten and ahead < _Attribute.SURELY:
         return None
     return "what comes before them may as well be a time, an intensity, normals or colours"
