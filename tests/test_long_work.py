@@ -1,6 +1,7 @@
 """Long work uses all cores, says how long it will take, and can be ended."""
 
 import multiprocessing
+import queue
 import threading
 import time
 from concurrent.futures import CancelledError
@@ -9,7 +10,7 @@ import numpy as np
 import pytest
 
 from crazysafe import parallel
-from crazysafe.cli.output import progress_bars
+from crazysafe.cli.output import note, progress_bars
 from crazysafe.progress import Forecast
 from crazysafe.surface.fit import greedy
 from crazysafe.surface.fit.api import fit_model
@@ -79,12 +80,36 @@ def test_a_forecast_comes_early_and_then_rarely():
     assert lines[-1] == "Fitting: 91% done, about 28 s left" and len(lines) < 15
 
 
-def test_redirected_output_gets_the_forecast(capfd, monkeypatch):
+def test_the_time_spent_compiling_is_not_extrapolated():
+    now, lines = [0.0], []
+    forecast = Forecast(lines.append, lambda: now[0])
+    for now[0], done in [(0, 0.0), (8, 0.002), (10, 0.202)]:
+        forecast("Fitting", done)
+    assert lines == ["Fitting: 20% done, about 8 s left"]
+
+
+def redirected(monkeypatch, say):
+    """The clock of the forecast that `progress_bars` will make."""
     for name in ("FORCE_COLOR", "TTY_COMPATIBLE"):
         monkeypatch.delenv(name, raising=False)
-    times = iter([0, 0, 10])
-    monkeypatch.setattr("crazysafe.cli.output.Forecast", lambda say: Forecast(say, times.__next__))
+    now = [0.0]
+    monkeypatch.setattr("crazysafe.cli.output.Forecast", lambda _: Forecast(say, lambda: now[0]))
+    return now
+
+
+def test_redirected_output_gets_the_forecast(capfd, monkeypatch):
+    now = redirected(monkeypatch, note)
     with progress_bars() as progress:
-        progress("Flying", 0.0)
+        progress("Flying", 0.125)
+        now[0] = 5
         progress("Flying", 0.25)
     assert capfd.readouterr() == ("", "Flying: 25% done, about 30 s left\n")
+
+
+def test_a_long_stage_that_reports_nothing_is_mentioned(monkeypatch):
+    lines = queue.Queue()
+    now = redirected(monkeypatch, lines.put)
+    with progress_bars() as progress:
+        progress("Reading", 0.0)
+        now[0] = 4
+        assert lines.get(timeout=60) == "Reading: 4 s so far"

@@ -3,7 +3,8 @@
 import json
 import math
 import sys
-from collections.abc import Iterator, Mapping
+import threading
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from typing import Annotated, Any
 
@@ -42,7 +43,8 @@ def progress_bars() -> Iterator[Progress]:
 
     console = rich.console.Console(stderr=True)
     if not console.is_terminal:
-        yield Forecast(note)
+        with _every_second((forecast := Forecast(note)).remind):
+            yield forecast
         return
     tasks: dict[str, rich.progress.TaskID] = {}
     with rich.progress.Progress(console=console) as bars:
@@ -53,6 +55,20 @@ def progress_bars() -> Iterator[Progress]:
             bars.update(tasks[stage], completed=done)
 
         yield report
+
+
+@contextmanager
+def _every_second(call: Callable[[], None]) -> Iterator[None]:
+    def repeat() -> None:
+        while not ended.wait(1):
+            call()
+
+    ended = threading.Event()
+    threading.Thread(target=repeat, daemon=True).start()
+    try:
+        yield
+    finally:
+        ended.set()
 
 
 def _finite(value: Any) -> Any:

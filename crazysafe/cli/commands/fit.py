@@ -121,16 +121,19 @@ def command(
     )
     if up is None and geometry.suffix.lower() in GLTF_SUFFIXES:
         note("note: glTF files are normally Y-up; add --up y if the height looks wrong")
-    placed = load_geometry(
-        geometry,
-        columns=columns,
-        units=units,
-        up=up,
-        height=height,
-        on_floor=on_floor,
-        crop=crop,
-        drop_strays=drop_strays,
-    )
+    with progress_bars() as progress:
+        progress("Reading", 0.0)
+        placed = load_geometry(
+            geometry,
+            columns=columns,
+            units=units,
+            up=up,
+            height=height,
+            on_floor=on_floor,
+            crop=crop,
+            drop_strays=drop_strays,
+        )
+        progress("Reading", 1.0)
     for remark in placed.notes:
         note(f"note: {remark}")
     with progress_bars() as progress:
