@@ -67,9 +67,11 @@ def attributes(points, normals, rng):
         "time": np.sort(30 * rng.random(count)),
         "label": rng.integers(0, 5, count),
         "normals": normals,
+        "pixels": np.round(640 * shares[:, :2] / (2 + shares[:, 2:])),
     }
     kinds = intensities | colours | others
     pairs = [*itertools.product(intensities, colours), ("time", "byte"), ("byte", "label")]
+    pairs += [("pixels", "bytes")]
     pairs += [("normals", "bytes"), ("bytes", "normals"), ("bytes", "random intensity")]
     return kinds | {f"{a} and {b}": np.column_stack([kinds[a], kinds[b]]) for a, b in pairs}
 

@@ -62,7 +62,7 @@ def read_geometry(path: str | Path, columns: Choice | None = None) -> Geometry:
             raise InputError(f"its name must end in one of {', '.join(SUFFIXES)}; export it as one")
         _check_content(data[:200], suffix)
         if suffix in TABLE_SUFFIXES:
-            return read_xyz(data, columns)
+            return read_xyz(data, columns, suffix == ".pts")
         if columns is not None:
             raise InputError(f"--columns is only for a table: {', '.join(TABLE_SUFFIXES)}")
         return read_gltf(data, path.parent) if suffix in GLTF_SUFFIXES else _READERS[suffix](data)

@@ -178,6 +178,8 @@ def _check_plausible(geometry: Geometry, is_cropped: bool) -> list[str]:
     override = ", and --units m accepts it as it is" if _within(longest, SIZE_LIMITS_M) else ""
     if is_cropped and longest > PLAUSIBLE_M[1]:
         override = ", and --units m crops it as it is, if it really is a scene of that size"
+    elif longest > SIZE_LIMITS_M[1]:
+        override = ", and --units m with --crop keeps a part, if it really is a scene of that size"
     raise InputError(
         f"read as metres it is {_size(geometry)}, which is implausible. {advice}"
         f"--height METRES scales it to a known height{override}"

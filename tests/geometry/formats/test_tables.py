@@ -7,7 +7,7 @@ import trimesh
 import crazysafe
 from crazysafe import InputError
 from crazysafe.files import shipped
-from crazysafe.geometry.load import load_geometry
+from crazysafe.geometry.load import load_geometry, read_geometry
 from crazysafe.geometry.points.sampling import sample_surface
 
 BOX = trimesh.creation.box(bounds=[[0.8, -0.15, 0], [1.2, 0.15, 0.8]])
@@ -44,6 +44,8 @@ def assert_is_the_box(cloud):
         ("intensity,x,y,height", "ixyz", ","),
         ("//X Y Z Scalar field", "xyzi", " "),
         ("Scan of the lab", "xyzi", " "),
+        ("i,Location_1,Location_2,Location_3", "ixyz", ","),
+        ("i,Points_m_XYZ:0,Points_m_XYZ:1,Points_m_XYZ:2", "ixyz", ","),
         ("a,b,c", "xyz", ","),
         ("a,b,c,d", "xyzi", ","),
         ('"V1","V2","V3","V4"', "xyzk", ","),
@@ -68,6 +70,8 @@ def test_the_usual_headings(read, heading, order, separator):
         ("t,x,y,depth", "txyz"),
         ("V1,V2,V3,V4", "txyz"),
         ("x,y,z,world_x,world_y,world_z", "uvwxyz"),
+        ("field_0,field_1,field_2,field_3", "txyz"),
+        ("field_1,field_2,field_3,field_4", "txyz"),
         ("lat,lon,alt", "xyz"),
         ("x,y,X,Y,Z", "kkxyz"),
         ("x,y,height,pos_x,pos_y,pos_z", "kkixyz"),
@@ -170,6 +174,36 @@ def test_a_table_that_is_sorted_by_x_is_not_taken_for_a_log(tmp_path, kind):
     assert_is_the_box(load_geometry(tmp_path / "a.txt"))
 
 
+@pytest.mark.parametrize("scale", [1, 1000], ids=["m", "mm"])
+@pytest.mark.parametrize("colours", [0, 3])
+def test_a_depth_image_that_begins_with_its_pixels_is_refused(tmp_path, scale, colours):
+    path, pixels = tmp_path / "a.txt", np.mgrid[:60, :40].reshape(2, -1).T
+    depths = np.round(1 + 0.3 * np.sin(pixels / 9).prod(axis=1, keepdims=True), 3)
+    points = scale * depths * np.column_stack([(pixels - (30, 20)) / 70, np.ones(len(pixels))])
+    rest = np.random.default_rng(0).integers(256, size=(len(pixels), colours))
+    np.savetxt(path, np.column_stack([pixels, points, rest]), "%.6f")
+    with pytest.raises(InputError, match=r"columns 3 to 5 .* pixel"):
+        read_geometry(path)
+    np.savetxt(path, np.column_stack([points, pixels, rest]), "%.6f")
+    assert read_geometry(path).distance(points).max() < 1e-5
+
+
+def test_shuffled_numbers_of_rows_before_whole_millimetres_are_refused(tmp_path):
+    numbers = np.random.default_rng(0).permutation(len(CHAIR))
+    np.savetxt(tmp_path / "a.txt", np.column_stack([numbers, np.round(1000 * CHAIR)]), "%d")
+    with pytest.raises(InputError, match="a number of its own"):
+        read_geometry(tmp_path / "a.txt")
+
+
+def test_leicas_format_needs_no_guess(read):
+    points = CHAIR - CHAIR.min(axis=0)
+    rows = np.column_stack([points, attributes(points)["intensity"]])
+    text = "1000\n" + "".join(" ".join(f"{each:.6f}" for each in row) + "\n" for row in rows)
+    assert read("a.pts", text).distance(points).max() < 1e-5
+    with pytest.raises(InputError, match="in doubt"):
+        read("a.txt", text)
+
+
 def test_a_grid_of_heights_is_not_taken_for_a_log(tmp_path):
     x, y = np.mgrid[0:2:30j, -1:1:30j].reshape(2, -1)
     rows = [x, y, 0.2 * np.sin(3 * x) * np.cos(2 * y), 0.5 + 0.4 * np.sin(5 * x + 4 * y)]
@@ -194,9 +228,15 @@ def test_columns_by_name_and_a_unit_in_the_heading(tmp_path, cli):
 
 
 @pytest.mark.parametrize(
-    ("heading", "unit"), [("x_in,y_in,z_in", None), ("x (in),y (in),z (in)", 0.0254)]
+    ("heading", "unit"),
+    [
+        ("x_in,y_in,z_in", None),
+        ("x (in),y (in),z (in)", 0.0254),
+        ("X [dm],Y [dm],Z [dm]", 0.1),
+        ("X [µm],Y [µm],Z [µm]", 1e-6),
+    ],
 )
-def test_in_means_inches_only_in_brackets(read, heading, unit):
+def test_a_heading_states_its_unit_but_inches_only_in_brackets(read, heading, unit):
     assert read("a.csv", table(heading, "xyz")).unit == unit
 
 

@@ -14,6 +14,7 @@ Choice = Sequence[str | int]
 """The columns of x, y and z, each by its name or by its number from 1."""
 
 _UNITS = {"m": 1.0, "cm": 0.01, "mm": 0.001, "ft": 0.3048}
+_UNITS |= {"km": 1000.0, "dm": 0.1} | dict.fromkeys(("um", "\u00b5m", "\u03bcm"), 1e-6)
 _UNITS |= dict.fromkeys(("meter", "meters", "metre", "metres"), 1.0)
 _UNITS |= {"inch": 0.0254, "inches": 0.0254, "feet": 0.3048}
 _UNIT = re.compile(rf"(?i)[ ]*[\[(]\s*({'|'.join(_UNITS)})\s*[\])]")
@@ -22,7 +23,7 @@ _AXES = {"x": 0, "y": 1, "z": 2, "east": 0, "easting": 0, "north": 1, "northing"
 _AXES |= dict.fromkeys(("elevation", "elev", "height", "altitude", "alt", "up"), 2)
 _PLACE = (
     "p|pt|pts|pos|positions?|points?|coords?|coordinates?|loc|location|vertex|vertices|cartesian"
-    "|world|global|map|cloud|field|pose|axis|cent(er|re)"
+    "|world|global|map|cloud|field|pose|axis|cent(er|re)|xyz"
 )
 _VECTOR = (
     "n|nor|norm|normals?|v|vel|velocity|acc|accel|acceleration|gyro|mag|rot|rotation|q|quat"
@@ -125,18 +126,21 @@ def _sets(names: list[str]) -> tuple[dict[str, dict[int, list[int]]], bool]:
         if len(axes) == 1:
             axis, stem = _AXES[axes[0]], " ".join(word for word in words if word != axes[0])
             stem += "" if axes[0] in "xyz" else "~"
-        elif len(words) > 1 and words[-1] in "012" and re.fullmatch(_PLACE, words[-2]):
+        elif len(words) > 1 and words[-1].isdecimal() and re.fullmatch(_PLACE, words[-2]):
             axis, stem = int(words[-1]), " ".join(words[:-1])
         else:
             continue
         sets.setdefault(stem, {}).setdefault(axis, []).append(column)
+    for stem, found in sets.items():
+        if set(found) == {1, 2, 3}:  # as MATLAB counts
+            sets[stem] = {axis - 1: columns for axis, columns in found.items()}
     is_plain = len(sets.get("", {})) == 3
     if not is_plain:  # as in `x y height`
         sets[""] = sets.pop("~", {}) | sets.get("", {})
     whole = {
         stem: found
         for stem, found in sets.items()
-        if len(found) == 3 and not any(re.fullmatch(_VECTOR, word) for word in stem.split())
+        if set(found) == {0, 1, 2} and not any(re.fullmatch(_VECTOR, word) for word in stem.split())
     }
     return whole, is_plain
 

@@ -38,6 +38,8 @@ def check_first_three(top: Array, spread: Array) -> None:
     rows = np.clip(np.nan_to_num(rows[:, :_MOST_COLUMNS]), -1e30, 1e30)
     if len(rows) < 10:
         return
+    if _is_key(rows[:, 0]):
+        raise doubt("its first column gives each row a number of its own")
     if len(rows) >= _FEW_ROWS and _is_mixed(rows[:, :2]):
         raise doubt(
             "only one of its first two columns holds whole numbers, as a label or a colour does"
@@ -61,6 +63,9 @@ def _rivalry(rows: Array, start: int) -> str | None:
         return "a column before them is their distance from one point"
     if len(rows) < _FEW_ROWS:
         return "the first three look like normals" if _has_length(before, 1.0) else None
+    # Pixels form a perfect surface with any third column, so its shape says nothing.
+    if _is_whole(first).tolist() == [True, True, False] and not _is_whole(rival[:, :2]).any():
+        return "the first two look like a pixel's row and column"
     if _is_mixed(rival) or _is_shading(after, first) or _is_grey(after):
         return None
     ahead, behind = _attribute(before, rival), _attribute(after, first)
@@ -128,6 +133,12 @@ def _is_share(columns: Array) -> bool:
 def _is_mixed(columns: Array) -> bool:
     """Whether some hold whole numbers and others fractions. A constant counts as either."""
     return len({*_is_whole(columns)[np.ptp(columns, axis=0) > 0]}) > 1
+
+
+def _is_key(column: Array) -> bool:
+    """Whether no whole number comes twice, where chance would have made ten pairs."""
+    is_crowded = len(column) ** 2 > 20 * np.ptp(column)
+    return bool(_is_whole(column) and is_crowded and _distinct(column) == len(column))
 
 
 def _distinct(columns: Array) -> int:
@@ -209,7 +220,10 @@ def _are_normals(vectors: Array, position: Array) -> bool:
         return False
     across, some = _patches(position, stretch=False)[0], vectors[:: 1 + len(vectors) // 300]
     is_along = np.abs((across * some).sum(axis=1)) > 0.95 * np.linalg.norm(some, axis=1)
-    return bool(is_along.mean() > 0.5) or _has_length(vectors, 2 * np.pi)  # summed by angle
+    is_flat = np.abs(across).mean(axis=0).max() > 0.95  # then one large column would pass
+    return bool(is_along.mean() > 0.5 and not is_flat) or _has_length(
+        vectors, 2 * np.pi
+    )  # summed by angle
 
 
 def _patches(points: Array, stretch: bool = True) -> tuple[Array, Array]:

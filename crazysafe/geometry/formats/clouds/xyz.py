@@ -20,7 +20,8 @@ from crazysafe.text import LineError, decode_text, excerpt
 _JUDGED_ROWS = 2000
 
 
-def read_xyz(data: bytes, columns: Choice | None = None) -> Geometry:
+def read_xyz(data: bytes, columns: Choice | None = None, is_pts: bool = False) -> Geometry:
+    """`is_pts` says that the file is named as Leica's format is, which fixes the columns."""
     text = decode_text(data)
     check_count(text.count("\n") - MAX_HEADING, "points")
     check_last_number(text)
@@ -38,7 +39,8 @@ def read_xyz(data: bytes, columns: Choice | None = None) -> Geometry:
         return replace(cloud, unit=named.unit).noting(*notes)
     if len(sample) == 3:
         return cloud
-    check_first_three(_judged(source, filled[:_JUDGED_ROWS]), _judged(source, filled))
+    if not (is_pts and len(sample) in (4, 7) and _stated_count(source)):
+        check_first_three(_judged(source, filled[:_JUDGED_ROWS]), _judged(source, filled))
     return cloud.noting(f"the first three of its {len(sample)} columns are taken as x, y and z")
 
 
@@ -59,18 +61,22 @@ def _check_other_sets(source: Table, filled: list[int], named: Position) -> Iter
         yield f"its columns x, y and z are taken as the position, and not {other.names}"
 
 
+def _count_at(source: Table, index: int) -> int | None:
+    row = source.lines[index].strip()
+    return int(row) if row.isdecimal() and len(row) < 12 else None
+
+
+def _stated_count(source: Table) -> int:
+    """The number that stands alone above the rows, or 0."""
+    return max((_count_at(source, index) or 0 for index in range(source.rows[0])), default=0)
+
+
 def _point_rows(source: Table) -> list[int]:
     """The lines that hold points. A count may stand above them, and in PTS above each scan."""
-
-    def count_at(index: int) -> int | None:
-        row = source.lines[index].strip()
-        return int(row) if row.isdecimal() and len(row) < 12 else None
-
-    first = max(filter(None, map(count_at, range(source.rows[0]))), default=None)
-    if first is None:
+    if not (first := _stated_count(source)):
         return source.rows
-    marks = [place for place, index in enumerate(source.rows) if count_at(index) is not None]
-    counts = [first, *(count_at(source.rows[place]) or 0 for place in marks)]
+    marks = [place for place, row in enumerate(source.rows) if _count_at(source, row) is not None]
+    counts = [first, *(_count_at(source, source.rows[place]) or 0 for place in marks)]
     rows: list[int] = []
     for count, (start, end) in zip(counts, pairwise([-1, *marks, len(source.rows)]), strict=True):
         if count > (present := end - start - 1):
