@@ -20,7 +20,7 @@ class Forecast:
         self, say: Callable[[str], None], clock: Callable[[], float] = time.monotonic
     ) -> None:
         self._say, self._clock = say, clock
-        self._stage, self._done, self._began = "", 0.0, clock()
+        self._stage, self._done, self._began = "Starting", 0.0, clock()
         self._stage_began, self._start = self._began, (self._began, 0.0)
         self._due = self._reminder_due = self._began + _FIRST_S
 
@@ -42,12 +42,8 @@ class Forecast:
         """Say that a stage goes on, if it is long and gives nothing to forecast from."""
         now = self._clock()
         spent = now - self._stage_began
-        if (
-            self._stage
-            and self._done < _UNDER_WAY
-            and spent >= _FIRST_S
-            and now >= self._reminder_due
-        ):
+        is_quiet = self._done < _UNDER_WAY or now >= self._due + _FIRST_S
+        if is_quiet and spent >= _FIRST_S and now >= self._reminder_due:
             self._reminder_due = self._after_a_gap(now)
             self._say(f"{self._stage}: {_duration(spent)} so far")
 

@@ -88,6 +88,16 @@ def test_the_time_spent_compiling_is_not_extrapolated():
     assert lines == ["Fitting: 20% done, about 8 s left"]
 
 
+def test_a_reminder_comes_only_where_a_forecast_is_overdue():
+    now, lines = [0.0], []
+    forecast = Forecast(lines.append, lambda: now[0])
+    for now[0], done in [(0, 0.0), (4, 0.1), (7, None), (13, None)]:
+        if done is not None:
+            forecast("Fitting", done)
+        forecast.remind()
+    assert lines == ["Fitting: 10% done, about 36 s left", "Fitting: 13 s so far"]
+
+
 def redirected(monkeypatch, say):
     """The clock of the forecast that `progress_bars` will make."""
     for name in ("FORCE_COLOR", "TTY_COMPATIBLE"):

@@ -44,11 +44,12 @@ def command(
     as_json: JsonFlag = False,
 ) -> None:
     """Fly many random simulated drones at a mission's obstacles, and count contacts."""
-    from crazysafe.mission.files import find_mission, load_mission
-    from crazysafe.runs.campaigns import campaign
-    from crazysafe.runs.campaigns.attack import is_attack
-    from crazysafe.runs.campaigns.search import search_attacks
-    from crazysafe.runs.drone.world import World
+    with progress_bars():  # the first run after an install compiles here
+        from crazysafe.mission.files import find_mission, load_mission
+        from crazysafe.runs.campaigns import campaign
+        from crazysafe.runs.campaigns.attack import is_attack
+        from crazysafe.runs.campaigns.search import search_attacks
+        from crazysafe.runs.drone.world import World
 
     if log is not None and replay is None:
         raise InputError(

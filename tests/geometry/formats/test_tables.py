@@ -46,6 +46,7 @@ def assert_is_the_box(cloud):
         ("Scan of the lab", "xyzi", " "),
         ("i,Location_1,Location_2,Location_3", "ixyz", ","),
         ("i,Points_m_XYZ:0,Points_m_XYZ:1,Points_m_XYZ:2", "ixyz", ","),
+        ("x,y,z,p1,p2,p3", "xyzuvw", ","),
         ("a,b,c", "xyz", ","),
         ("a,b,c,d", "xyzi", ","),
         ('"V1","V2","V3","V4"', "xyzk", ","),
@@ -72,6 +73,7 @@ def test_the_usual_headings(read, heading, order, separator):
         ("x,y,z,world_x,world_y,world_z", "uvwxyz"),
         ("field_0,field_1,field_2,field_3", "txyz"),
         ("field_1,field_2,field_3,field_4", "txyz"),
+        ("field_1,field_2,field_3,elevation", "kxyz"),
         ("lat,lon,alt", "xyz"),
         ("x,y,X,Y,Z", "kkxyz"),
         ("x,y,height,pos_x,pos_y,pos_z", "kkixyz"),
@@ -202,6 +204,9 @@ def test_leicas_format_needs_no_guess(read):
     assert read("a.pts", text).distance(points).max() < 1e-5
     with pytest.raises(InputError, match="in doubt"):
         read("a.txt", text)
+    for other in (text.partition("\n")[2], "300" + table("", "kxyz", " ")):
+        with pytest.raises(InputError, match="in doubt"):
+            read("a.pts", other)
 
 
 def test_a_grid_of_heights_is_not_taken_for_a_log(tmp_path):

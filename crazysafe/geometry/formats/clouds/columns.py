@@ -126,13 +126,16 @@ def _sets(names: list[str]) -> tuple[dict[str, dict[int, list[int]]], bool]:
         if len(axes) == 1:
             axis, stem = _AXES[axes[0]], " ".join(word for word in words if word != axes[0])
             stem += "" if axes[0] in "xyz" else "~"
-        elif len(words) > 1 and words[-1].isdecimal() and re.fullmatch(_PLACE, words[-2]):
+        elif (
+            len(words) > 1 and re.fullmatch(r"\d\d?", words[-1]) and re.fullmatch(_PLACE, words[-2])
+        ):
             axis, stem = int(words[-1]), " ".join(words[:-1])
         else:
             continue
         sets.setdefault(stem, {}).setdefault(axis, []).append(column)
     for stem, found in sets.items():
-        if set(found) == {1, 2, 3}:  # as MATLAB counts
+        # As MATLAB counts. `p1` and `field_1` are as often probabilities, or just columns.
+        if set(found) == {1, 2, 3} and stem.split()[-1] not in ("p", "field", "axis"):
             sets[stem] = {axis - 1: columns for axis, columns in found.items()}
     is_plain = len(sets.get("", {})) == 3
     if not is_plain:  # as in `x y height`

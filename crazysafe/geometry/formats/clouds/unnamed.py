@@ -26,8 +26,11 @@ class _Attribute(IntEnum):
     SURELY = 4
 
 
-def check_first_three(top: Array, spread: Array) -> None:
-    """Refuse a table, from its `top` rows and rows `spread` over it, if it may begin otherwise."""
+def check_first_three(top: Array, spread: Array, is_leica: bool = False) -> None:
+    """Refuse a table, from its `top` rows and rows `spread` over it, if it may begin otherwise.
+
+    `is_leica` says that it is laid out as a PTS file is, whose position comes first.
+    """
     top, rows = (each[np.isfinite(each[:, :4]).all(axis=1)] for each in (top, spread))
     if min(len(top), len(rows)) < 4:
         return
@@ -46,6 +49,8 @@ def check_first_three(top: Array, spread: Array) -> None:
         )
     if len(rows) >= _FEW_ROWS and _is_grey(rows[:, :3]):
         raise doubt("two of its first three columns are equal, as those of grey colours are")
+    if is_leica:  # only the plain signs above outweigh the format
+        return
     starts = range(rows.shape[1] - 2)
     normals = [
         start for start in starts[3:] if _are_normals(rows[:, start : start + 3], rows[:, :3])

@@ -21,7 +21,7 @@ _JUDGED_ROWS = 2000
 
 
 def read_xyz(data: bytes, columns: Choice | None = None, is_pts: bool = False) -> Geometry:
-    """`is_pts` says that the file is named as Leica's format is, which fixes the columns."""
+    """`is_pts` says that the file is named as one in Leica's format is."""
     text = decode_text(data)
     check_count(text.count("\n") - MAX_HEADING, "points")
     check_last_number(text)
@@ -39,8 +39,8 @@ def read_xyz(data: bytes, columns: Choice | None = None, is_pts: bool = False) -
         return replace(cloud, unit=named.unit).noting(*notes)
     if len(sample) == 3:
         return cloud
-    if not (is_pts and len(sample) in (4, 7) and _stated_count(source)):
-        check_first_three(_judged(source, filled[:_JUDGED_ROWS]), _judged(source, filled))
+    is_leica = is_pts and len(sample) in (4, 7) and _stated_count(source) > 0
+    check_first_three(_judged(source, filled[:_JUDGED_ROWS]), _judged(source, filled), is_leica)
     return cloud.noting(f"the first three of its {len(sample)} columns are taken as x, y and z")
 
 
