@@ -103,15 +103,11 @@ def main():
                 counts[unit, fault] += 1
                 if options.list:
                     print(f"{fault}; {unit}; {kind}; {shape}, {place}")
-    print(
-        "| Position in | Tables of each order | Misread | Refused without need |\n"
-        + "|---" * 4
-        + "|"
-    )
+    print("| Position in | Tables of each order | Misread | Refused without need |")
+    print("|---" * 4 + "|")
     for unit in UNITS:
-        print(
-            f"| {unit} |", *(f"{counts[unit, each]} |" for each in ("tables", "misread", "refused"))
-        )
+        cells = (f"{counts[unit, each]} |" for each in ("tables", "misread", "refused"))
+        print(f"| {unit} |", *cells)
 
 
 if __name__ == "__main__":

@@ -78,9 +78,8 @@ def _rivalry(rows: Array, start: int) -> str | None:
         return None
     own, other = _patches(first)[1][2], _patches(rival)[1][2]
     is_fog = _is_noise(before, rival) and not _is_label(after, first)
-    if (is_fog and own > max(_THIN, 1.2 * other)) or (
-        ahead >= behind and own > max(_THIN, 2 * other)
-    ):
+    is_rougher = own > max(_THIN, (1.2 if is_fog else 2) * other)
+    if is_rougher and (is_fog or ahead >= behind):
         return "they form the better surface"
     # Attributes come singly or in threes, so a layout with a pair of them loses a tie.
     is_usual = 2 not in (start, (rows.shape[1] - start) % 3)
@@ -226,9 +225,8 @@ def _are_normals(vectors: Array, position: Array) -> bool:
     across, some = _patches(position, stretch=False)[0], vectors[:: 1 + len(vectors) // 300]
     is_along = np.abs((across * some).sum(axis=1)) > 0.95 * np.linalg.norm(some, axis=1)
     is_flat = np.abs(across).mean(axis=0).max() > 0.95  # then one large column would pass
-    return bool(is_along.mean() > 0.5 and not is_flat) or _has_length(
-        vectors, 2 * np.pi
-    )  # summed by angle
+    is_summed_by_angle = _has_length(vectors, 2 * np.pi)
+    return bool(is_along.mean() > 0.5 and not is_flat) or is_summed_by_angle
 
 
 def _patches(points: Array, stretch: bool = True) -> tuple[Array, Array]:
