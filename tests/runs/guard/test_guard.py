@@ -121,7 +121,8 @@ def test_a_script_that_fails_is_landed_and_its_traceback_shown(cli, body, reason
 @pytest.mark.parametrize(
     "body",
     [
-        "MotionCommander(scf).take_off(0.2, 0.3); time.sleep(1); sys.exit('giving up')",
+        # MotionCommander climbs for as long as it sleeps, so a fast one overshoots in a stall.
+        "MotionCommander(scf).take_off(0.14, 0.05); time.sleep(1); sys.exit('giving up')",
         UP + DOWN + "scf.close_link(); time.sleep(3); sys.exit('no plot')",
     ],
 )
@@ -129,6 +130,7 @@ def test_a_script_that_fails_low_down_or_after_its_flight_has_failed(cli, body):
     outcome = cli("guard", *write(body), "--sim", "--json", "--log", "flight.csv")
     assert outcome.status == 1 and "ended with status 1" in outcome.json["aborted"]
     assert "ended with status 1" in Path("flight_files/about.json").read_text()
+    assert read_log(Path("flight.csv")).columns["true_z"].max() > 0.08
 
 
 @again_if_stalled
