@@ -1,4 +1,4 @@
-"""Array types, and the checks that turn a caller's numbers into them."""
+"""Array types, the checks that turn a caller's numbers into them, and unit vectors."""
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -41,3 +41,8 @@ def as_floats(value: ArrayLike, name: str) -> Array:
         raise InputError(f"{name} must be numbers: {error}") from error
     # numba compiles a function again for a read-only array, which would stall a tick.
     return array if array.flags.writeable else array.copy()
+
+
+def unit_rows(vectors: Array) -> Array:
+    """Each row over its length, which must not be zero."""
+    return vectors / np.linalg.norm(vectors, axis=1, keepdims=True)

@@ -6,7 +6,6 @@ that asked would stutter.
 
 import os
 import subprocess
-import sys
 import traceback
 from collections.abc import Callable
 from dataclasses import asdict
@@ -21,7 +20,7 @@ from crazysafe.errors import CrazysafeError
 from crazysafe.logs.format import DRONE, Row
 from crazysafe.mission.schema import Mission
 from crazysafe.runs.controls import Controls
-from crazysafe.runs.remote.channel import Channel
+from crazysafe.runs.remote.channel import Channel, pipes_to_parent, start_child
 from crazysafe.runs.remote.messages import SEED
 from crazysafe.safety.status import LEFT_ALONE
 
@@ -118,14 +117,7 @@ class Forecaster:
         return answer if ticket == self._ticket else None
 
     def _spawn(self) -> Channel:
-        self._process = process = subprocess.Popen(
-            [sys.executable, "-P", "-c", f"from {__name__} import serve; serve()"],
-            stdin=subprocess.PIPE,
-            stdout=subprocess.PIPE,
-            env=os.environ | {"PYTHONPATH": os.pathsep.join(sys.path)},
-            start_new_session=True,  # Ctrl-C is for the window
-            creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
-        )
+        self._process = process = start_child("-c", f"from {__name__} import serve; serve()")
 
         def take(message: Any) -> None:
             if message is not None:
@@ -145,10 +137,8 @@ class Forecaster:
 
 def serve() -> None:
     """Be that process."""
-    incoming, outgoing = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
-    os.dup2(2, 1)  # whatever a library prints must not get among the messages
     inbox: SimpleQueue[Any] = SimpleQueue()
-    channel = Channel(incoming, outgoing, lambda got: inbox.put(got) if got else os._exit(0))
+    channel = Channel(*pipes_to_parent(), lambda got: inbox.put(got) if got else os._exit(0))
     while True:
         ticket, mission, filtered = inbox.get()
         if mission is not None and inbox.empty():

@@ -11,7 +11,7 @@ import numpy as np
 from numba import njit
 
 from crazysafe.arm.model.robot import Robot
-from crazysafe.arrays import Array, Indices
+from crazysafe.arrays import Array, Indices, unit_rows
 from crazysafe.geometry.pose import Pose
 from crazysafe.geometry.shape import Geometry
 
@@ -81,7 +81,7 @@ class Sensor:
             np.flatnonzero(normals.any(axis=1) & (ranges <= own)),
             np.minimum(ranges, own),
         )
-        depths[hits], normals = self._measure(rays[hits], ranges[hits], _unit(normals[hits]))
+        depths[hits], normals = self._measure(rays[hits], ranges[hits], unit_rows(normals[hits]))
         return Scan(origin + depths[hits, None] * rays[hits], normals, View(tip, pattern, depths))
 
     def to_own_links(
@@ -110,7 +110,7 @@ class Sensor:
         normals[np.einsum("ni,ni->n", normals, rays) > 0] *= -1
         if noise := self.cone.noise:
             ranges = ranges + self._rng.normal(0, noise, len(ranges))
-            normals = _unit(normals + self._rng.normal(0, noise / _NORMAL_BASE, normals.shape))
+            normals = unit_rows(normals + self._rng.normal(0, noise / _NORMAL_BASE, normals.shape))
         return ranges, normals
 
 
@@ -141,7 +141,3 @@ def _tree(geometry: Geometry) -> igl.AABB:
         _TREES[geometry] = igl.AABB()
         _TREES[geometry].init(geometry.vertices, geometry.faces)
     return _TREES[geometry]
-
-
-def _unit(vectors: Array) -> Array:
-    return vectors / np.linalg.norm(vectors, axis=1, keepdims=True)

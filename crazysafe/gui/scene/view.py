@@ -92,8 +92,7 @@ class SceneView(QFrame):
 
     def keep_clear(self, top: int) -> None:
         """Something lies over so many pixels at the top."""
-        for index in range(self._views.count()):
-            view: Any = self._views.widget(index)
+        for view in self.views:
             view.keep_clear(top)
 
     def watch(self, points: Array) -> None:

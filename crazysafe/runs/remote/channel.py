@@ -1,6 +1,9 @@
 """Messages over two pipes, between a process and its own child. No call waits for the other end."""
 
+import os
 import pickle
+import subprocess
+import sys
 import threading
 from collections.abc import Callable
 from contextlib import suppress
@@ -54,6 +57,28 @@ class Channel:
             while data := self._outbox.get():
                 pipe.write(data)
                 pipe.flush()
+
+
+def start_child(*arguments: str) -> "subprocess.Popen[bytes]":
+    """Python with these arguments, on pipes.
+
+    In a session of its own, the signals that end or freeze this process do not reach it.
+    """
+    return subprocess.Popen(
+        [sys.executable, "-P", *arguments],
+        stdin=subprocess.PIPE,
+        stdout=subprocess.PIPE,
+        env=os.environ | {"PYTHONPATH": os.pathsep.join(sys.path)},
+        start_new_session=True,
+        creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
+    )
+
+
+def pipes_to_parent() -> tuple[IO[bytes], IO[bytes]]:
+    """In such a child: the incoming one, and the outgoing one."""
+    incoming, outgoing = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
+    os.dup2(2, 1)  # whatever a library prints must not get among the messages
+    return incoming, outgoing
 
 
 def _read(pipe: IO[bytes], receive: Callable[[object], None]) -> None:

@@ -1,12 +1,10 @@
 """The watcher's handle on a run."""
 
-import os
 import subprocess
-import sys
 from queue import SimpleQueue
 
 from crazysafe.errors import CrazysafeError
-from crazysafe.runs.remote.channel import Channel
+from crazysafe.runs.remote.channel import Channel, start_child
 from crazysafe.runs.remote.messages import Failed, Finished, Launch, Order, Pulse
 
 
@@ -69,15 +67,7 @@ class RunProcess:
 
 
 def _spawn() -> "subprocess.Popen[bytes]":
-    # In a session of its own, the signals that end or freeze the watcher do not reach it.
     try:
-        return subprocess.Popen(
-            [sys.executable, "-P", "-m", f"{__package__}.worker"],
-            stdin=subprocess.PIPE,
-            stdout=subprocess.PIPE,
-            env=os.environ | {"PYTHONPATH": os.pathsep.join(sys.path)},
-            start_new_session=True,
-            creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
-        )
+        return start_child("-m", f"{__package__}.worker")
     except OSError as error:
         raise CrazysafeError(f"cannot start the flight process: {error.strerror}") from error

@@ -1,6 +1,5 @@
 """The process that flies. It talks on its standard input and output, and never loads Qt."""
 
-import os
 import traceback
 from dataclasses import asdict
 from typing import Any
@@ -8,6 +7,7 @@ from typing import Any
 from crazysafe.errors import CrazysafeError
 from crazysafe.mission.schema import Mission
 from crazysafe.runs.drone.world import World
+from crazysafe.runs.remote.channel import pipes_to_parent
 from crazysafe.runs.remote.messages import Failed, Finished, Launch
 from crazysafe.runs.remote.watcher import Watcher
 
@@ -15,9 +15,7 @@ _LAST_WORDS = 5.0  # s to wait for a frozen watcher; the log has the summary in 
 
 
 def main() -> None:
-    incoming, outgoing = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
-    os.dup2(2, 1)  # whatever a library prints must not get among the messages
-    watcher = Watcher(incoming, outgoing)
+    watcher = Watcher(*pipes_to_parent())
     try:
         if launch := watcher.launch():
             watcher.channel.send(Finished(_run(launch, watcher)))

@@ -12,7 +12,7 @@ from weakref import WeakKeyDictionary
 import numpy as np
 from numba import njit
 
-from crazysafe.arrays import Array, Indices
+from crazysafe.arrays import Array, Indices, unit_rows
 from crazysafe.geometry.shape import Geometry
 from crazysafe.parallel import in_chunks
 
@@ -82,16 +82,12 @@ def _flattened(corners: Array) -> Array:
     first = ((np.roll(corners, -1, axis=1) - corners) ** 2).sum(axis=2).argmax(axis=1)
     a, b, c = (corners[np.arange(len(corners)), (first + step) % 3] for step in range(3))
     length = np.linalg.norm(b - a, axis=1, keepdims=True)
-    u = _unit(np.where(length > 1e-100, b - a, 1.0))
+    u = unit_rows(np.where(length > 1e-100, b - a, 1.0))
     normal = np.cross(u, c - a)
     is_line = np.linalg.norm(normal, axis=1, keepdims=True) <= 1e-12 * length + 1e-100
-    v = _unit(np.cross(np.where(is_line, np.eye(3)[np.abs(u).argmin(axis=1)], normal), u))
+    v = unit_rows(np.cross(np.where(is_line, np.eye(3)[np.abs(u).argmin(axis=1)], normal), u))
     p, q = (np.abs(np.einsum("ij,ij->i", axis, c - a)) for axis in (u, v))
     return np.column_stack([a, u, v, np.cross(u, v), length, p, q])
-
-
-def _unit(vectors: Array) -> Array:
-    return vectors / np.linalg.norm(vectors, axis=1, keepdims=True)
 
 
 @njit(inline="always", **_OPTIONS)

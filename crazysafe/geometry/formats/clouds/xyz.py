@@ -52,8 +52,10 @@ def _judged(source: Table, filled: list[int]) -> Array:
 
 def _check_other_sets(source: Table, filled: list[int], named: Position) -> Iterator[str]:
     """Refuse a heading that names a second position, unless it repeats the first. Yields notes."""
+    if not named.others:
+        return
+    rows = _judged(source, filled)
     for other in named.others:
-        rows = _judged(source, filled)
         if np.allclose(rows[:, other.columns], rows[:, named.columns], 0, 1e-4, equal_nan=True):
             continue
         if other.is_place:

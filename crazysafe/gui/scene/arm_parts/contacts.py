@@ -18,8 +18,7 @@ class Contacts:
         world, robot = self._world, self._world.robot
         centres, touching = robot.centres(q), np.zeros(len(robot.radii), dtype=bool)
         if self._judge.to_obstacles(q).clearance <= 0:
-            for mesh, pose in world.meshes:
-                touching |= mesh.distance(pose.to_local(centres)) <= robot.radii
+            touching |= self._judge.distances(centres) <= robot.radii
         if world.table is not None:
             touching |= robot.lifts & (centres[:, 2] - robot.radii <= world.table)
         own = robot.own_links.near(centres[None], 0.0)
